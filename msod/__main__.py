@@ -1,0 +1,3 @@
+from msod.cli import main
+
+main()

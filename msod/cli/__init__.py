@@ -1,0 +1,9 @@
+"""The msod command. Each subcommand imports what it needs when it runs, so that --help is quick."""
+
+from msod.console import program, run
+
+app = program("Set up, query and look after the database.", __name__)
+
+
+def main() -> None:
+    run(app, "msod")

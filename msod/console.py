@@ -1,0 +1,113 @@
+"""What the three commands share: exit statuses, errors without tracebacks, and progress."""
+
+import errno
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from msod.errors import MsodError
+from msod.progress import Progress, silent
+
+DbOption = Annotated[
+    str,
+    typer.Option("--db", envvar="MSOD_DB", metavar="DB", help="A SQLite file or a postgresql:// URL."),
+]
+DEFAULT_DB = "msod.sqlite"
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the outcome as JSON.")]
+
+_OUR_FAULT = 3
+
+
+def program(summary: str, package: str | None = None) -> typer.Typer:
+    """A program, or a group of subcommands. Each module of `package` adds its COMMANDS and GROUPS to it."""
+    app = typer.Typer(
+        help=summary,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for path in sorted(Path(import_module(package).__path__[0]).glob("[a-z]*.py")) if package else ():
+        module = import_module(f"{package}.{path.stem}")
+        for command in getattr(module, "COMMANDS", ()):
+            app.command()(command)
+        for name, group in getattr(module, "GROUPS", {}).items():
+            app.add_typer(group, name=name)
+    return app
+
+
+def run(app: typer.Typer, name: str) -> None:
+    """Run a program, and turn whatever stops it into a message and an exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Delivered text may hold letters that the console's code page lacks.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name=name)
+    except MsodError as error:
+        _stop(f"{name}: {error}", error.exit_status)
+    except OSError as error:
+        place = f" ({error.filename})" if error.filename else ""
+        full = error.errno in (errno.ENOSPC, errno.EFBIG)
+        remedy = "Free some disk space" if full else "See that it exists, is not in use and may be accessed"
+        _stop(f"{name}: {error.strerror or error}{place}. {remedy}, then run this again.", 2)
+    except (SystemExit, KeyboardInterrupt):
+        raise
+    except BaseException:  # A panic in Polars is no Exception.
+        import traceback
+
+        traceback.print_exc()
+        _stop(
+            f"{name}: this is a fault in the program, not in your data. Please report the lines above.",
+            _OUR_FAULT,
+        )
+
+
+def say(message: str) -> None:
+    """Chatter goes to standard error, so that standard output holds results alone."""
+    print(message, file=sys.stderr)
+
+
+def print_json(value: object) -> None:
+    import json
+
+    print(json.dumps(value, indent=1, default=str))
+
+
+def printable(text: str) -> str:
+    """Delivered text without the control characters that would steer a terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """Bars on standard error while work lasts, if a person is watching it."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    from rich import console, progress
+
+    screen = console.Console(stderr=True, no_color="NO_COLOR" in os.environ)
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+    )
+    with progress.Progress(*columns, console=screen, transient=True, redirect_stdout=False) as bars:
+        bar = bars.add_task("Starting", total=None)
+        yield lambda task, done, total: bars.update(
+            bar, description=printable(task), completed=done, total=total
+        )
+
+
+def _stop(message: str, status: int) -> None:
+    say("\n".join(printable(line) for line in message.split("\n")))
+    sys.exit(status)

@@ -1,0 +1,64 @@
+"""Failures of a database's surroundings, turned into messages with a remedy."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sqlalchemy.exc import DBAPIError
+
+from msod.errors import UsageError
+
+_FULL = "Nothing was changed. Free some disk space and run this again."
+_AGAIN = (
+    "See that the server is running and the address and login are right, then run this again. "
+    "A change is made whole or not at all, so repeating it is safe."
+)
+_SQLITE = {
+    "SQLITE_FULL": _FULL,
+    "SQLITE_IOERR": "Nothing was changed. See that the disk is sound and has room, and run this again.",
+    "SQLITE_NOTADB": "Name an MSOD database with --db.",
+    "SQLITE_CORRUPT": "Restore it from a backup.",
+    "SQLITE_CANTOPEN": "See that its folder exists and that you may use it.",
+    "SQLITE_READONLY": "Only someone who may write to the file and its folder can change it.",
+    "SQLITE_BUSY": "Another program is holding it. Close that and run this again.",
+}
+# By SQLSTATE, or by its class.
+_POSTGRES = {
+    "42501": "This role lacks the right. Use a role that has it; docs/postgresql.md lists what each needs.",
+    "25006": "This connection is read-only. Use the loader's role on the primary server.",
+    "3F000": "This role may create tables in no schema. Use the database's owner.",
+    "53100": _FULL,
+    **dict.fromkeys(("08", "25P", "28", "3D", "40", "53", "55", "57", "58"), _AGAIN),
+}
+
+
+@contextmanager
+def failures_explained(name: str, secrets: list[str]) -> Iterator[None]:
+    """What has no remedy here is raised as it is: it is a fault of ours."""
+    try:
+        yield
+    except Exception as error:
+        cause = error.orig if isinstance(error, DBAPIError) else error
+        if cause is None or (remedy := _remedy(cause)) is None:
+            raise
+        reason = first_line(cause)
+        for secret in secrets:
+            reason = reason.replace(secret, "***")
+        raise UsageError(f"The database {name} cannot be used: {reason}.", remedy) from None
+
+
+def first_line(error: BaseException) -> str:
+    return str(error).strip().partition("\n")[0].rstrip(".")
+
+
+def _remedy(error: BaseException) -> str | None:
+    if isinstance(error, sqlite3.Error):
+        code, remedies = getattr(error, "sqlite_errorname", ""), _SQLITE
+    elif type(error).__module__.startswith("psycopg"):
+        # Without a state, the server was never reached or the connection was lost.
+        lost = any(kind.__name__ in ("OperationalError", "InterfaceError") for kind in type(error).__mro__)
+        bad_option = "connection option" in str(error)
+        code, remedies = getattr(error, "sqlstate", None) or ("08" if lost or bad_option else ""), _POSTGRES
+    else:
+        return None
+    return next((remedy for start, remedy in remedies.items() if code.startswith(start)), None)

@@ -1,0 +1,136 @@
+"""Rows of the database as Polars frames, in and out, the same way on both engines."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from typing import Any
+
+import polars as pl
+from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, select
+
+_DTYPES: dict[type, pl.DataType] = {
+    int: pl.Int64(),
+    float: pl.Float64(),
+    str: pl.String(),
+    bool: pl.Boolean(),
+    date: pl.Date(),
+    datetime: pl.Datetime("us"),
+}
+Query = Select[*tuple[Any, ...]]
+
+_KEYS_PER_QUERY = 2000
+_ROWS_PER_FETCH = 20_000
+_ROWS_PER_WRITE = 25_000
+# Every SQLite takes this many parameters in a statement.
+_PARAMETERS = 999
+_SECONDS = "%Y-%m-%d %H:%M:%S"
+
+
+def dtype_of(column: ColumnElement[Any]) -> pl.DataType:
+    return _DTYPES[column.type.python_type]
+
+
+def key_of(table: Table) -> list[str]:
+    return [column.name for column in table.primary_key]
+
+
+def fetch(connection: Connection, query: Query) -> pl.DataFrame:
+    schema = {str(name): dtype_of(column) for name, column in query.selected_columns.items()}
+    parts = [
+        pl.DataFrame(list(zip(*rows, strict=True)), schema, orient="col")
+        for rows in connection.execute(query).partitions(_ROWS_PER_FETCH)
+    ]
+    return pl.concat(parts) if parts else pl.DataFrame(schema=schema)
+
+
+def fetch_among(
+    connection: Connection, query: Query, column: ColumnElement[Any], values: pl.Series
+) -> pl.DataFrame:
+    """The query's rows in which `column` has one of the values. Only those are read, given an index."""
+    parts = [fetch(connection, query.where(column.in_(chunk))) for chunk in chunks(values)]
+    return (
+        pl.concat(parts)
+        if parts
+        else pl.DataFrame(schema={str(n): dtype_of(c) for n, c in query.selected_columns.items()})
+    )
+
+
+def fetch_under(
+    connection: Connection, table: Table, keys: pl.DataFrame, columns: Sequence[str] = ()
+) -> pl.DataFrame:
+    """A table's rows that match `keys`, whose first column should lead an index."""
+    query = select(*(table.c[name] for name in columns)) if columns else select(table)
+    rows = fetch_among(connection, query, table.c[keys.columns[0]], keys.to_series())
+    return rows if keys.width == 1 else rows.join(keys, on=keys.columns, how="semi")
+
+
+def chunks(values: pl.Series) -> Iterator[list[Any]]:
+    distinct = values.drop_nulls().unique().sort()
+    for start in range(0, distinct.len(), _KEYS_PER_QUERY):
+        yield distinct.slice(start, _KEYS_PER_QUERY).to_list()
+
+
+def insert(connection: Connection, table: Table, rows: pl.DataFrame) -> None:
+    """Add rows in bulk. Columns that they lack take their defaults."""
+    if rows.is_empty():
+        return
+    rows = pl.DataFrame([column for column in rows if column.null_count() < rows.height])
+    quote = connection.dialect.identifier_preparer.quote
+    target = f"{quote(table.name)} ({', '.join(map(quote, rows.columns))})"
+    (_copy if connection.dialect.name == "postgresql" else _insert_many)(connection, target, rows)
+
+
+def update(connection: Connection, table: Table, rows: pl.DataFrame) -> None:
+    """Set the columns that `rows` has, in the rows with the same primary key."""
+    key = key_of(table)
+    if rows.width > len(key):
+        statement = table.update().where(*(table.c[name] == bindparam(f"key_{name}") for name in key))
+        for part in rows.rename({name: f"key_{name}" for name in key}).iter_slices(_ROWS_PER_WRITE):
+            connection.execute(statement, part.to_dicts())
+
+
+def delete(connection: Connection, table: Table, keys: pl.DataFrame) -> int:
+    """Delete the rows that match `keys`, whole primary keys or a leading part of them. Returns how many."""
+    if keys.width == 1:
+        column = table.c[keys.columns[0]]
+        return sum(
+            connection.execute(table.delete().where(column.in_(chunk))).rowcount
+            for chunk in chunks(keys.to_series())
+        )
+    statement = table.delete().where(*(table.c[name] == bindparam(name) for name in keys.columns))
+    return sum(
+        connection.execute(statement, part.to_dicts()).rowcount for part in keys.iter_slices(_ROWS_PER_WRITE)
+    )
+
+
+def _copy(connection: Connection, target: str, rows: pl.DataFrame) -> None:
+    driver: Any = connection.connection.driver_connection
+    with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
+        for part in rows.iter_slices(_ROWS_PER_WRITE):
+            # Quoting all text keeps empty text apart from NULL, and a lone \. from ending the data.
+            copy.write(
+                part.write_csv(
+                    include_header=False, quote_style="non_numeric", datetime_format=_SECONDS
+                ).encode()
+            )
+
+
+def _insert_many(connection: Connection, target: str, rows: pl.DataFrame) -> None:
+    """Many rows to a statement, which spares SQLite most of its work for each."""
+    driver: Any = connection.connection.driver_connection
+    rows = rows.with_columns(
+        pl.col(pl.Date).dt.to_string("%Y-%m-%d"), pl.col(pl.Datetime).dt.to_string(_SECONDS)
+    )
+    width, step = rows.width, max(_PARAMETERS // rows.width, 1) * rows.width
+
+    def statement(values: int) -> str:
+        return f"INSERT INTO {target} VALUES " + ",".join([f"({','.join('?' * width)})"] * (values // width))
+
+    for part in rows.iter_slices(max(_ROWS_PER_WRITE // step, 1) * step // width * 4):
+        values: list[object] = [None] * (part.height * width)
+        for place, column in enumerate(part):
+            values[place::width] = column.to_list()
+        whole = len(values) // step * step
+        if whole:
+            driver.executemany(statement(step), (values[at : at + step] for at in range(0, whole, step)))
+        if whole < len(values):
+            driver.execute(statement(len(values) - whole), values[whole:])

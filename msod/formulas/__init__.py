@@ -1,0 +1,1 @@
+"""Regulatory arithmetic, one module per subject."""

@@ -1,0 +1,56 @@
+"""Input layouts: what a delivery of each format holds.
+
+A format is a folder here with `tables.csv` and `fields.csv`; `codes.csv` lays out the translation tables,
+which a delivery of any format may bring. docs/architecture.md explains the columns.
+"""
+
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
+
+from msod.errors import UsageError
+from msod.layouts.declarations import Field, Format, Table
+from msod.shipped import read_rows
+from msod.spelling import listed
+
+__all__ = ["MAIN_FORMAT", "Field", "Format", "Table", "code_tables", "format_named", "format_names"]
+
+MAIN_FORMAT = "msod"
+_HERE = Path(__file__).parent
+
+
+def format_names() -> list[str]:
+    return sorted(path.parent.name for path in _HERE.glob("*/tables.csv"))
+
+
+@cache
+def format_named(name: str) -> Format:
+    if name not in format_names():
+        raise UsageError(f"There is no format {name!r}.", f"Choose {listed(format_names(), 'or')}.")
+    fields = _fields(_HERE / name / "fields.csv")
+    rows = read_rows(_HERE / name / "tables.csv")
+    return Format(name, {row["table"]: Table(row, fields[row["table"]]) for row in rows})
+
+
+@cache
+def code_tables() -> dict[str, Table]:
+    """Translation tables by upper-case name, each after those that it refers to."""
+    tables = {name: Table({"table": name}, rows) for name, rows in _fields(_HERE / "codes.csv").items()}
+    ordered: dict[str, Table] = {}
+
+    def place(name: str) -> None:
+        for field in tables[name].fields.values():
+            if field.codes:
+                place(field.codes.upper())
+        ordered.setdefault(name, tables[name])
+
+    for name in tables:
+        place(name)
+    return ordered
+
+
+def _fields(path: Path) -> dict[str, list[dict[str, str]]]:
+    by_table = defaultdict(list)
+    for row in read_rows(path):
+        by_table[row["table"]].append(row)
+    return by_table

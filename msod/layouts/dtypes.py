@@ -1,0 +1,19 @@
+"""The Polars type of each kind of input field."""
+
+import polars as pl
+
+from msod.layouts.declarations import Table
+
+DTYPES: dict[str, pl.DataType] = {
+    "text": pl.String(),
+    "time": pl.String(),
+    "number": pl.Float64(),
+    "integer": pl.Int64(),
+    "date": pl.Date(),
+    "datetime": pl.Datetime("us"),
+    "logical": pl.Boolean(),
+}
+
+
+def schema_of(table: Table) -> dict[str, pl.DataType]:
+    return {field.name: DTYPES[field.type] for field in table.fields.values()}

@@ -1,0 +1,146 @@
+"""What a pack holds, whether it comes from files or from a database."""
+
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+from msod.layouts import Table, code_tables
+
+Row = dict[str, str]
+
+# The sheets of rules and their columns. Each translation table is a sheet too, under its own name.
+RULE_SHEETS = {
+    "bounds": ("table", "field", "when", "min", "usual_min", "usual_max", "max", "null_marker", "reason"),
+    "thresholds": ("name", "value", "unit", "reason"),
+    "waivers": ("rule", "wa_id", "table", "field", "ctr_tst_id", "reason", "approver"),
+    "lists": ("table", "closed", "coverage"),
+}
+
+
+class Sheets(Protocol):
+    """Where a pack's contents are read from. Cells are text, and blank where there is no value."""
+
+    def rows(self, sheet: str) -> list[Row]: ...
+
+    def trace_names(self) -> list[str]: ...
+
+    def trace(self, sched_id: str) -> list[float]: ...
+
+
+class Bounds(NamedTuple):
+    """Limits of one field. `when` is empty, or a (field, value) that narrows them to some rows."""
+
+    when: tuple[str, ...]
+    min: float | None
+    usual_min: float | None
+    usual_max: float | None
+    max: float | None
+    null_marker: str
+    reason: str
+
+
+class Waiver(NamedTuple):
+    """Leave to accept a rule's findings. An empty scope stands for any."""
+
+    rule: str
+    wa_id: str
+    table: str
+    field: str
+    ctr_tst_id: str
+    reason: str
+    approver: str
+
+
+class CodeList(NamedTuple):
+    """A translation table. `codes` holds each row under its key; `closed` lists take no others."""
+
+    table: Table
+    closed: bool
+    codes: dict[tuple[str, ...], Row]
+
+    @property
+    def name(self) -> str:
+        return self.table.name.lower()
+
+
+class Pack:
+    """Rules and code lists. Each sheet is read when it is first needed."""
+
+    def __init__(self, sheets: Sheets) -> None:
+        self.sheets = sheets
+        self._lists: dict[str, CodeList] = {}
+
+    def bounds(self, table: str, field: str) -> list[Bounds]:
+        """A field's bounds, the general ones first."""
+        found = [
+            Bounds(
+                tuple(row["when"].split("=", 1)) if row["when"] else (),
+                _limit(row["min"]),
+                _limit(row["usual_min"]),
+                _limit(row["usual_max"]),
+                _limit(row["max"]),
+                row["null_marker"],
+                row["reason"],
+            )
+            for row in self._bound_rows.get((table, field), [])
+        ]
+        return sorted(found, key=lambda bounds: bounds.when)
+
+    def null_marker(self, table: str, field: str) -> str:
+        return next(
+            (row["null_marker"] for row in self._bound_rows.get((table, field), []) if not row["when"]), ""
+        )
+
+    @cached_property
+    def thresholds(self) -> dict[str, float]:
+        return {row["name"]: float(row["value"]) for row in self.sheets.rows("thresholds")}
+
+    @cached_property
+    def waivers(self) -> list[Waiver]:
+        return [Waiver(*(row[name] for name in Waiver._fields)) for row in self.sheets.rows("waivers")]
+
+    def code_list(self, name: str) -> CodeList:
+        if name not in self._lists:
+            table = code_tables()[name.upper()]
+            codes = {tuple(row[key] for key in table.key): row for row in self.sheets.rows(name)}
+            self._lists[name] = CodeList(table, name in self._closed, codes)
+        return self._lists[name]
+
+    def trace(self, sched_id: str) -> list[float] | None:
+        """A schedule's target speed in mph at each second from 0, if the pack has it."""
+        return self.sheets.trace(sched_id) if sched_id in self.sheets.trace_names() else None
+
+    @cached_property
+    def version(self) -> str:
+        """A digest of the contents: the same for equal packs, wherever they are kept."""
+        import hashlib
+
+        digest = hashlib.sha256()
+        for sheet in [*RULE_SHEETS, *sorted(name.lower() for name in code_tables())]:
+            rows = [sorted((k, _plain(v)) for k, v in row.items() if v) for row in self.sheets.rows(sheet)]
+            digest.update(repr((sheet, sorted(rows))).encode())
+        for name in sorted(self.sheets.trace_names()):
+            digest.update(repr((name, self.sheets.trace(name))).encode())
+        return digest.hexdigest()[:12]
+
+    @cached_property
+    def _bound_rows(self) -> dict[tuple[str, str], list[Row]]:
+        rows: dict[tuple[str, str], list[Row]] = {}
+        for row in self.sheets.rows("bounds"):
+            rows.setdefault((row["table"], row["field"]), []).append(row)
+        return rows
+
+    @cached_property
+    def _closed(self) -> set[str]:
+        return {row["table"] for row in self.sheets.rows("lists") if row["closed"] == "Y"}
+
+
+def _limit(cell: str) -> float | None:
+    return float(cell) if cell else None
+
+
+def _plain(cell: str) -> str:
+    """One spelling for each number, so that 9 and 9.0 give the same version."""
+    try:
+        return repr(float(cell)) if cell[-1].isdigit() else cell
+    except ValueError:
+        return cell

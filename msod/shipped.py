@@ -1,0 +1,15 @@
+"""The data files that come with the package."""
+
+import csv
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+
+# The wheel carries migrations/, qc_specs/ and translation_tables/ inside the package; a checkout beside it.
+DATA_ROOT = PACKAGE if (PACKAGE / "qc_specs").is_dir() else PACKAGE.parent
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    """Read one of the project's own CSV files. Users' files go through `msod.files`."""
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file, restval=""))

@@ -1,0 +1,43 @@
+"""Synthetic deliveries for the demo, the tests and the benchmarks. No value in them was measured."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+
+from msod.files.layout_writer import write_table
+from msod.layouts import MAIN_FORMAT, code_tables, format_named
+from msod.synthetic import chassis, engines, evaporative, fleet, road
+from msod.synthetic.draft import Draft
+
+_NOTICE = "Every value in this delivery is synthetic. It describes no real vehicle, engine or test.\n"
+_VEHICLES_PER_ENGINE = 6
+
+
+def generate(seed: int = 1, size: int = 1) -> dict[str, pl.DataFrame]:
+    """Tables by name for `size` vehicles, with every kind of result and the codes that they need.
+
+    The same seed and size give the same values; different seeds (modulo 1,000) share no id.
+    """
+    draft = Draft(seed)
+    fleet.add_shared(draft)
+    for number in range(1, size + 1):
+        vehicle = fleet.add_vehicle(draft, number)
+        for add in (chassis.add_tests, evaporative.add_tests, road.add_road_test, road.add_activity):
+            add(draft, vehicle)
+    for number in range(1, (size - 1) // _VEHICLES_PER_ENGINE + 2):
+        engines.add_engine(draft, number)
+    return draft.tables()
+
+
+def write_delivery(folder: Path, tables: Mapping[str, pl.DataFrame], suffix: str = ".DBF") -> None:
+    """Write tables as .DBF or .csv files, with a notice that they are synthetic."""
+    label_folder(folder)
+    layouts = code_tables() | format_named(MAIN_FORMAT).tables
+    for name, rows in tables.items():
+        write_table(folder / f"{name}{suffix}", layouts[name], [rows])
+
+
+def label_folder(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "SYNTHETIC.md").write_text(_NOTICE, encoding="utf-8")

@@ -1,0 +1,49 @@
+"""Use of a second core. Polars, SQLite and the network all let go of the interpreter while they work."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+
+class Background(Generic[T]):
+    """A call running in a thread of its own."""
+
+    def __init__(self, call: Callable[[], T]) -> None:
+        self._error: BaseException | None = None
+        self._thread = threading.Thread(target=self._run, args=(call,), daemon=True)
+        self._thread.start()
+
+    def wait(self) -> None:
+        self._thread.join()
+
+    def result(self) -> T:
+        """Wait for the call, and return what it returned or raise what it raised."""
+        self.wait()
+        if self._error:
+            raise self._error
+        return self._value
+
+    def _run(self, call: Callable[[], T]) -> None:
+        try:
+            self._value = call()
+        except BaseException as error:
+            self._error = error
+
+
+def ahead(items: Iterable[T]) -> Iterator[T]:
+    """The items, each one being made while the caller works on the one before."""
+    source = iter(items)
+
+    def following() -> list[T]:
+        return [item for _, item in zip(range(1), source, strict=False)]
+
+    found = following()
+    while found:
+        coming = Background(following)
+        try:
+            yield found.pop()
+        finally:
+            coming.wait()
+        found = coming.result()
