@@ -1,0 +1,26 @@
+"""Judging a delivery. Needs neither a database nor a network."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from valdata.checking import check_delivery
+    from valdata.findings import Finding
+    from valdata.release import release_delivery
+    from valdata.report import Report
+
+__all__ = ["Finding", "Report", "check_delivery", "release_delivery"]
+
+_HOMES = {
+    "Finding": "findings",
+    "Report": "report",
+    "check_delivery": "checking",
+    "release_delivery": "release",
+}
+
+
+def __getattr__(name: str) -> object:
+    # Imported on demand, so that --help answers without Polars.
+    if name not in _HOMES:
+        raise AttributeError(name)
+    return getattr(import_module(f"valdata.{_HOMES[name]}"), name)

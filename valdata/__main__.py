@@ -1,0 +1,3 @@
+from valdata.cli import main
+
+main()

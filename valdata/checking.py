@@ -1,0 +1,108 @@
+"""The one function that checks a delivery, for every front end."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from msod.errors import UsageError
+from msod.pack import Pack, open_pack
+from msod.progress import Progress, silent
+from msod.threads import ahead
+from valdata.context import Context
+from valdata.delivery import Delivery, open_delivery
+from valdata.findings import LISTED, Findings
+from valdata.formats import rules_of
+from valdata.inventory import Inventory, take_inventory
+from valdata.reading import stage_table
+from valdata.report import Report
+from valdata.rules.codes import CodeBook
+from valdata.rules.keys import drop_duplicates
+from valdata.rules.parents import check_parents, check_references, check_series_parents
+from valdata.stage import Stage
+
+
+class Options(NamedTuple):
+    """How to check. While `loading`, references are left for the loader to find in the database."""
+
+    format: str | None = None
+    encoding: str | None = None
+    strict: bool = False
+    list_all: bool = False
+    loading: bool = False
+    progress: Progress = silent
+
+
+class Examination(NamedTuple):
+    """A finished check whose rows are still at hand."""
+
+    report: Report
+    context: Context
+    inventory: Inventory
+
+
+def check_delivery(
+    path: Path | str,
+    *,
+    specs: Path | str | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    strict: bool = False,
+    list_all: bool = False,
+    progress: Progress = silent,
+) -> Report:
+    """Check a delivery under the pack in `specs`, or the shipped one. No file is changed or written."""
+    pack = open_pack(Path(specs) if specs else None)
+    options = Options(format, encoding, strict, list_all, progress=progress)
+    with open_delivery(Path(path)) as delivery, examine(delivery, pack, options) as examination:
+        return examination.report
+
+
+@contextmanager
+def examine(delivery: Delivery, pack: Pack, options: Options) -> Iterator[Examination]:
+    """Check a delivery, and keep its rows staged until the block ends."""
+    check_encoding(options.encoding)
+    findings = Findings(pack.waivers, None if options.list_all else LISTED)
+    inventory = take_inventory(delivery, options.format, findings)
+    stage = Stage(inventory.format)
+    stage.unusable |= inventory.unusable
+    context = Context(pack, stage, findings, CodeBook(pack, findings), options.loading)
+    with closing(stage.series):
+        for entry in inventory.entries:
+            stage_table(context, entry, options.encoding, partial(_reading, options.progress, entry.label))
+        for name in sorted(stage.unusable):
+            findings.skip("all", name, "the table could not be read, so no rule across rows or tables saw it")
+        _apply_rules(context, options.progress)
+        files = {entry.table.name: entry.label for entry in inventory.entries}
+        report = Report(
+            delivery.path, inventory.format.name, pack, dict(stage.rows), files, findings, options.strict
+        )
+        yield Examination(report, context, inventory)
+
+
+def check_encoding(encoding: str | None) -> None:
+    try:
+        "".encode(encoding or "utf-8")
+    except LookupError as error:
+        raise UsageError(
+            f"There is no text encoding {encoding!r}.", "Try utf-8, cp1252, cp850 or utf-16."
+        ) from error
+
+
+def _apply_rules(context: Context, progress: Progress) -> None:
+    stage, rules = context.stage, rules_of(context.stage.format.name)
+    for rule in (check_parents, check_references, *rules.tables):
+        rule(context)
+    total = stage.series.slice_count()
+    for done, found in enumerate(ahead(stage.slices(distinct=False))):
+        progress("Checking second-by-second data", done, total)
+        series = {
+            name: drop_duplicates(context, stage.format.tables[name], rows) for name, rows in found.items()
+        }
+        for series_rule in (check_series_parents, *rules.series):
+            series_rule(context, series)
+
+
+def _reading(progress: Progress, label: str, share: float) -> None:
+    progress(f"Reading {label}", round(100 * share), 100)

@@ -1,0 +1,9 @@
+"""The valdata command. Each subcommand imports what it needs when it runs, so that --help is quick."""
+
+from msod.console import program, run
+
+app = program("Check a delivery of emission data and release it. Needs no database and no network.", __name__)
+
+
+def main() -> None:
+    run(app, "valdata")

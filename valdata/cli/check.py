@@ -1,0 +1,52 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from msod.console import JsonOption, print_json, progress_bars, say
+from valdata.cli.options import DeliveryArgument, EncodingOption, FormatOption, SpecsOption
+
+
+def check(
+    delivery: DeliveryArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where to write the log and report; by default with the delivery."),
+    ] = None,
+    specs: SpecsOption = None,
+    format: FormatOption = None,
+    encoding: EncodingOption = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
+    list_all: Annotated[
+        bool, typer.Option("--all", help="List every finding, not 1,000 for each rule and field.")
+    ] = False,
+    json: JsonOption = False,
+) -> None:
+    """Check a delivery and say how to mend what is wrong. No input file is changed.
+
+    Example: valdata check week12 --out logs
+    """
+    from valdata.checking import check_delivery
+    from valdata.outputs import write_outputs
+    from valdata.summary import summary_lines
+
+    with progress_bars() as progress:
+        report = check_delivery(
+            delivery,
+            specs=specs,
+            format=format,
+            encoding=encoding,
+            strict=strict,
+            list_all=list_all,
+            progress=progress,
+        )
+    if json:
+        print_json(report.as_json())
+    else:
+        print(*summary_lines(report, list_all=list_all), sep="\n")
+    written = write_outputs(report, out or (delivery if delivery.is_dir() else delivery.parent))
+    say(f"Wrote {' and '.join(map(str, written))}")
+    raise typer.Exit(0 if report.passed else 1)
+
+
+COMMANDS = [check]

@@ -1,0 +1,21 @@
+"""Arguments that several subcommands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DeliveryArgument = Annotated[
+    Path, typer.Argument(metavar="DELIVERY", help="A folder or ZIP of input tables, or a workbook.")
+]
+SpecsOption = Annotated[
+    Path | None,
+    typer.Option("--specs", metavar="PACK", help="A rule pack to use instead of the shipped one."),
+]
+FormatOption = Annotated[
+    str | None,
+    typer.Option("--format", metavar="NAME", help="The delivery's format, where its files leave doubt."),
+]
+EncodingOption = Annotated[
+    str | None, typer.Option("--encoding", metavar="E", help="The files' code page, such as cp850.")
+]

@@ -1,0 +1,38 @@
+from typing import Annotated
+
+import typer
+
+from msod.console import printable, progress_bars
+from valdata.cli.options import DeliveryArgument, EncodingOption, FormatOption, SpecsOption
+
+
+def release(
+    delivery: DeliveryArgument,
+    by: Annotated[str, typer.Option(metavar="NAME", help="Who answers for the delivery.")],
+    specs: SpecsOption = None,
+    format: FormatOption = None,
+    encoding: EncodingOption = None,
+) -> None:
+    """Check a delivery and, if it passes, seal it for loading.
+
+    Example: valdata release week12 --by "Site lead"
+    """
+    from valdata.release import release_delivery
+    from valdata.summary import summary_lines
+
+    with progress_bars() as progress:
+        outcome = release_delivery(
+            delivery, by, specs=specs, format=format, encoding=encoding, progress=progress
+        )
+    print(*summary_lines(outcome.report), sep="\n")
+    if outcome.seal is None:
+        print("Not released. Mend the errors and release it again; `valdata check` lists them all.")
+        raise typer.Exit(1)
+    print(
+        printable(
+            f"Released by {outcome.seal.released_by}. Send {outcome.path} with the files, and change none of them."
+        )
+    )
+
+
+COMMANDS = [release]

@@ -1,0 +1,19 @@
+"""The rules that each format adds to those that all share. A format's module here bears its name."""
+
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import NamedTuple, cast
+
+from valdata.context import Context
+from valdata.stage import Slice
+
+
+class FormatRules(NamedTuple):
+    """`tables` run once, on the tables held whole. `series` run after them, on each slice of the series."""
+
+    tables: Sequence[Callable[[Context], None]] = ()
+    series: Sequence[Callable[[Context, Slice], None]] = ()
+
+
+def rules_of(format_name: str) -> FormatRules:
+    return cast(FormatRules, import_module(f"valdata.formats.{format_name.replace('-', '_')}").RULES)

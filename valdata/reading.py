@@ -1,0 +1,161 @@
+"""From a table file to the stage, judging every cell on the way."""
+
+from collections.abc import Callable
+
+import polars as pl
+
+from msod.files import RECORD, TableFile, UnreadableError
+from msod.layouts import Field, Table
+from msod.spelling import counted
+from msod.threads import ahead
+from msod.values import trimmed
+from valdata.context import Context
+from valdata.inventory import Entry
+from valdata.rules.batch import Batch, PerTest
+from valdata.rules.bounds import check_bounds
+from valdata.rules.cells import apply_marker, check_text, read_cells
+from valdata.rules.header import match_columns
+from valdata.rules.keys import drop_duplicates
+from valdata.stage import completed
+
+_KEYLESS_KEPT = 1000
+
+
+def stage_table(
+    context: Context, entry: Entry, encoding: str | None, advance: Callable[[float], None]
+) -> None:
+    """Read one table. `advance` hears which share of the file is done."""
+    stage, table = context.stage, entry.table
+    try:
+        file = entry.open(encoding)
+        if table.name not in stage.format.tables and not _is_code_table(file, table):
+            message = (
+                f"{entry.label} has no column {table.key[-1]}, so it is no code table, and was passed over."
+            )
+            context.findings.add(
+                "file-ignored", message, "Add that column if it proposes codes.", value=entry.label
+            )
+            return
+        _TableReader(context, entry, file).read(advance)
+    except UnreadableError as error:
+        context.findings.add(error.rule, error.message, error.remedy, table.name, record=error.record)
+        stage.unusable.add(table.name)
+    if table.name in stage.unusable:
+        stage.series.discard(table.name)
+
+
+def _is_code_table(file: TableFile, table: Table) -> bool:
+    return table.key[-1] in (name.strip().lower() for name in file.names)
+
+
+class _TableReader:
+    def __init__(self, context: Context, entry: Entry, file: TableFile) -> None:
+        self._context = context
+        self._table = entry.table
+        self._file = file
+        self._columns = match_columns(file, entry.table, entry.label, context.findings)
+        # Text comes first: codes decide which bounds and which waivers apply to the numbers.
+        fields = [field for field in entry.table.fields.values() if field.name in self._columns]
+        self._fields = sorted(fields, key=lambda field: field.type != "text")
+        self._per_test = PerTest(entry.table)
+        self._marked: dict[str, tuple[int, pl.DataFrame]] = {}
+
+    def read(self, advance: Callable[[float], None]) -> None:
+        stage, table = self._context.stage, self._table
+        needed = list(dict.fromkeys([*table.key, *table.parent_on]))
+        if any(name not in self._columns for name in needed):
+            stage.unusable.add(table.name)
+        stage.emptied.update(
+            (table.name, f.name) for f in table.fields.values() if f.required and f not in self._fields
+        )
+        stage.rows[table.name] += 0
+        kept = []
+        for typed in ahead(map(self._trimmed, self._file.batches())):
+            stage.rows[table.name] += typed.height
+            rows = self._judged(typed)
+            advance(self._file.bytes_read / max(self._file.size, 1))
+            if table.name in stage.unusable:
+                continue
+            rows = self._with_keys(rows, needed)
+            if table.clock:
+                stage.series.add(table, rows)
+            else:
+                kept.append(completed(rows, table))
+        self._report_remarks()
+        if kept:
+            self._keep(drop_duplicates(self._context, table, pl.concat(kept)))
+
+    def _trimmed(self, cells: pl.DataFrame) -> pl.DataFrame:
+        typed = pl.DataFrame(
+            [cells[RECORD], *(cells[column].alias(name) for name, column in self._columns.items())]
+        )
+        texts = [
+            column.name
+            for column in typed
+            if column.dtype == pl.String and column.null_count() < typed.height
+        ]
+        return typed.with_columns(trimmed(pl.col(texts)))
+
+    def _judged(self, typed: pl.DataFrame) -> pl.DataFrame:
+        context, table = self._context, self._table
+        batch = Batch(table, typed, context.findings, self._per_test)
+        for field in self._fields:
+            if not field.required and typed[field.name].null_count() == typed.height:
+                continue
+            read_cells(batch, field)
+            if marker := context.pack.null_marker(table.name, field.name):
+                self._note_marked(field, typed, apply_marker(batch, field, marker))
+            if field.numeric:
+                check_bounds(batch, field, context.pack.bounds(table.name, field.name))
+            if field.codes:
+                context.codes.resolve(batch, field)
+            elif field.type == "text":
+                check_text(batch, field)
+        context.stage.emptied.update((table.name, name) for name in batch.emptied)
+        rows = pl.DataFrame(list(batch.values.values()))
+        context.findings.learn_assignments(rows)
+        return rows
+
+    def _with_keys(self, rows: pl.DataFrame, needed: list[str]) -> pl.DataFrame:
+        if not any(rows[name].null_count() for name in needed):
+            return rows
+        keyless = self._context.stage.keyless
+        broken = rows.select(needed).filter(pl.any_horizontal(pl.all().is_null()))
+        both = pl.concat([keyless.get(self._table.name, broken), broken]).unique()
+        # Past some number, stand one wholly unknown key for them all.
+        keyless[self._table.name] = both if both.height <= _KEYLESS_KEPT else both.clear(1)
+        return rows.drop_nulls(needed)
+
+    def _keep(self, rows: pl.DataFrame) -> None:
+        stage, table = self._context.stage, self._table
+        if table.name not in stage.format.tables:
+            self._context.codes.propose(table, rows)
+            return
+        stage.whole[table.name] = rows
+        if any(other.clock and table.name in other.parents for other in stage.format.tables.values()):
+            stage.series.number_tests(table, rows)
+
+    def _note_marked(self, field: Field, typed: pl.DataFrame, marked: pl.Series) -> None:
+        if count := int(marked.sum()):
+            before, first = self._marked.get(field.name) or (0, typed.filter(marked).head(1))
+            self._marked[field.name] = (before + count, first)
+
+    def _report_remarks(self) -> None:
+        findings, table = self._context.findings, self._table.name
+        self._per_test.report(findings)
+        fields = {column: name for name, column in self._columns.items()}
+        for remark in self._file.remarks:
+            field = fields.get(remark.column or "")
+            findings.add(remark.rule, remark.message, remark.hint, table, field, record=remark.record)
+        for name, (count, first) in self._marked.items():
+            row = first.row(0, named=True)
+            findings.add(
+                "null-marker",
+                f"{name} is {row[name]} in {counted(count, 'row')}. Here that means not known, and loads as NULL.",
+                "Nothing to mend, unless it was a true reading.",
+                table,
+                name,
+                record=row[RECORD],
+                value=row[name],
+                ctr_tst_id=row.get("ctr_tst_id"),
+            )

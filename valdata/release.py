@@ -1,0 +1,95 @@
+"""Release: a seal over a delivery that passed. It shows change, not authorship."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from msod.errors import RefusedError, UsageError
+from msod.layouts import format_names
+from msod.pack import open_pack
+from msod.progress import Progress, silent
+from valdata.checking import Options, examine
+from valdata.delivery import Delivery, open_delivery
+from valdata.findings import Findings
+from valdata.inventory import take_inventory
+from valdata.report import Report
+
+LONGEST_NAME = 200
+
+
+class Seal(NamedTuple):
+    """RELEASE.json. `files` gives each input file's SHA-256; `format` and `encoding` say how they were read."""
+
+    released_by: str
+    released_at: str
+    pack_version: str
+    format: str
+    encoding: str | None
+    files: dict[str, str]
+
+
+class Release(NamedTuple):
+    """`seal` and `path` are None where the check failed."""
+
+    report: Report
+    seal: Seal | None
+    path: Path | None
+
+
+def release_delivery(
+    path: Path | str,
+    by: str,
+    *,
+    specs: Path | str | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    progress: Progress = silent,
+) -> Release:
+    """Check a delivery and, if it passes, seal it in the name of `by`."""
+    if not by.strip() or len(by) > LONGEST_NAME or not by.isprintable():
+        raise UsageError("A release needs the name of who answers for it.", 'Give it as --by "First Last".')
+    pack = open_pack(Path(specs) if specs else None)
+    with open_delivery(Path(path)) as delivery:
+        hashes = input_hashes(delivery, format)
+        with examine(delivery, pack, Options(format, encoding, progress=progress)) as examination:
+            report = examination.report
+        if not report.passed:
+            return Release(report, None, None)
+        if input_hashes(delivery, format) != hashes:
+            raise RefusedError(
+                "The delivery changed while it was being checked.", "Close its files and release it again."
+            )
+        now = datetime.now(UTC).astimezone().isoformat(timespec="seconds")
+        seal = Seal(by.strip(), now, pack.version, report.format, encoding, hashes)
+        delivery.seal_path.write_text(json.dumps(seal._asdict(), indent=2) + "\n", encoding="utf-8")
+        return Release(report, seal, delivery.seal_path)
+
+
+def input_hashes(delivery: Delivery, format_name: str | None) -> dict[str, str]:
+    """The SHA-256 of each file that a check would read."""
+    return _hashes(take_inventory(delivery, format_name, Findings()).files())
+
+
+def read_seal(path: Path) -> Seal | None:
+    """The seal in a file, or None if that is not what the file holds."""
+    try:
+        found = json.loads(path.read_text(encoding="utf-8-sig"))
+        seal = Seal(*(found[name] for name in Seal._fields))
+        texts = [*seal[:4], seal.encoding or "", *seal.files, *seal.files.values()]
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return None
+    sound = (
+        all(isinstance(text, str) and "\0" not in text for text in texts) and seal.format in format_names()
+    )
+    return seal if sound and max(map(len, texts[:5])) <= LONGEST_NAME else None
+
+
+def _hashes(paths: Iterable[Path]) -> dict[str, str]:
+    hashes = {}
+    for path in paths:
+        with path.open("rb") as file:
+            hashes[path.name] = hashlib.file_digest(file, "sha256").hexdigest()
+    return hashes

@@ -1,0 +1,48 @@
+"""The outcome of a check."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from msod.pack import Pack
+from valdata.findings import Finding, Findings, Skipped
+
+
+@dataclass
+class Report:
+    """`tables` gives the rows of each table read, and `files` the name of the file that held it."""
+
+    delivery: Path
+    format: str
+    pack: Pack
+    tables: dict[str, int]
+    files: dict[str, str]
+    log: Findings
+    strict: bool = False
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The true number of findings of each severity, listed or not."""
+        return self.log.counts
+
+    @property
+    def passed(self) -> bool:
+        counts = self.counts
+        return not counts["error"] and not (self.strict and counts["warning"])
+
+    @property
+    def findings(self) -> list[Finding]:
+        return self.log.in_order()
+
+    @property
+    def skipped(self) -> list[Skipped]:
+        return self.log.skipped
+
+    def as_json(self) -> dict[str, object]:
+        return {
+            "format": self.format,
+            "passed": self.passed,
+            "counts": self.counts,
+            "tables": self.tables,
+            "skipped": [skipped._asdict() for skipped in self.skipped],
+            "findings": [finding.as_json() for finding in self.findings],
+        }

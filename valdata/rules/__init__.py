@@ -1,0 +1,1 @@
+"""The rules that every format shares, and those of MSOD. valdata/catalogue explains each one."""

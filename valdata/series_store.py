@@ -1,0 +1,149 @@
+"""Second-by-second rows, kept on disk when they are many and handed out a few whole tests at a time."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from msod.files import RECORD
+from msod.layouts import Table
+
+# The column that numbers each test (or trip) of a delivery, the same in all its series tables.
+TEST = "_test"
+
+HELD_BYTES = 64 << 20
+SLICE_CELLS = 2_500_000
+
+
+class _Piece(NamedTuple):
+    first: int
+    last: int
+    rows: pl.DataFrame | Path
+
+    def read(self) -> pl.DataFrame:
+        # Read into memory, not mapped: Windows cannot delete a mapped file.
+        return pl.read_ipc(self.rows.read_bytes()) if isinstance(self.rows, Path) else self.rows
+
+
+class SeriesStore:
+    def __init__(self) -> None:
+        self.tables: dict[str, Table] = {}
+        self._pieces: dict[str, list[_Piece]] = {}
+        self._numbers: dict[str, int] = {}
+        self._cells: Counter[int] = Counter()
+        self._held = 0
+        self._files = 0
+        self._scratch: Path | None = None
+
+    def number_tests(self, table: Table, rows: pl.DataFrame) -> pl.Series:
+        """Each row's test number. Tests are numbered as first met, so headers set the order of the slices."""
+        names = table.test_key
+        ids = (
+            rows[names[0]]
+            if len(names) == 1
+            else rows.select(pl.concat_str(names, separator="\x1f")).to_series()
+        )
+        distinct = ids.drop_nulls().unique(maintain_order=True)
+        numbers = [self._numbers.setdefault(test, len(self._numbers)) for test in distinct.to_list()]
+        return ids.replace_strict(distinct, numbers, default=None, return_dtype=pl.UInt32).alias(TEST)
+
+    def add(self, table: Table, rows: pl.DataFrame) -> None:
+        """Keep rows whose keys are whole."""
+        if rows.is_empty():
+            return
+        rows = rows.drop(column.name for column in rows if column.null_count() == rows.height)
+        rows = rows.hstack([self.number_tests(table, rows)])
+        for test, count in rows[TEST].value_counts().iter_rows():
+            self._cells[test] += count * (len(table.fields) + 1)
+        self.tables[table.name] = table
+        self._pieces.setdefault(table.name, []).append(self._keep(rows))
+
+    def discard(self, name: str) -> None:
+        self.tables.pop(name, None)
+        self._pieces.pop(name, None)
+
+    def slice_count(self) -> int:
+        return len(self._starts()) - 1
+
+    def slices(self) -> Iterator[dict[str, pl.DataFrame]]:
+        """All rows of some tests, by table, in order of test and key. Empty columns are left out."""
+        starts = self._starts()
+        for name, pieces in self._pieces.items():
+            self._pieces[name] = [part for piece in pieces for part in self._parted(piece, starts)]
+        for start, end in pairwise(starts):
+            found = {}
+            for name, pieces in self._pieces.items():
+                parts = [
+                    _within(piece, start, end)
+                    for piece in pieces
+                    if piece.first < end and piece.last >= start
+                ]
+                if parts := [part for part in parts if part.height]:
+                    found[name] = _in_order(pl.concat(parts, how="diagonal", rechunk=True), self.tables[name])
+            yield found
+
+    def close(self) -> None:
+        if self._scratch:
+            import shutil
+
+            shutil.rmtree(self._scratch, ignore_errors=True)
+
+    def _starts(self) -> list[int]:
+        starts, cells = [], SLICE_CELLS
+        for test in sorted(self._cells):
+            if cells + self._cells[test] > SLICE_CELLS:
+                starts.append(test)
+                cells = 0
+            cells += self._cells[test]
+        return [*starts, len(self._numbers)]
+
+    def _parted(self, piece: _Piece, starts: list[int]) -> list[_Piece]:
+        """Rows in shuffled order are dealt out once, or every slice would have to read them all."""
+        if bisect_right(starts, piece.last) - bisect_right(starts, piece.first) < 3:
+            return [piece]
+        rows = piece.read()
+        if isinstance(piece.rows, Path):
+            piece.rows.unlink()
+        place = pl.Series(starts, dtype=pl.UInt32).search_sorted(rows[TEST], side="right").alias("_slice")
+        return [self._keep(part) for part in rows.hstack([place]).partition_by("_slice", include_key=False)]
+
+    def _keep(self, rows: pl.DataFrame) -> _Piece:
+        first, last = rows.select(pl.col(TEST).min().alias("first"), pl.col(TEST).max()).row(0)
+        self._held += int(rows.estimated_size())
+        if self._held <= HELD_BYTES:
+            return _Piece(first, last, rows)
+        if self._scratch is None:
+            import tempfile
+
+            self._scratch = Path(tempfile.mkdtemp(prefix="valdata-"))
+        self._files += 1
+        path = self._scratch / f"{self._files}.arrow"
+        with path.open("wb") as file:
+            rows.write_ipc(file)
+        return _Piece(first, last, path)
+
+
+def sort_key(table: Table) -> list[str]:
+    """The key of a series table, with the test's number standing for its ids."""
+    return [TEST, table.clock, *(name for name in table.key if name not in (*table.test_key, table.clock))]
+
+
+def _within(piece: _Piece, start: int, end: int) -> pl.DataFrame:
+    rows = piece.read()
+    return (
+        rows
+        if start <= piece.first and piece.last < end
+        else rows.filter(pl.col(TEST).is_between(start, end - 1))
+    )
+
+
+def _in_order(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
+    key, rising = sort_key(table), pl.lit(True)
+    for name in reversed(key):
+        this, before = pl.col(name), pl.col(name).shift()
+        rising = (this > before) | ((this == before) & rising)
+    return rows if rows.select(rising.all()).item() else rows.sort([*key, RECORD])
