@@ -1,0 +1,21 @@
+"""Changing the database: loading released deliveries, and undoing loads."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from efload.history import load_history
+    from efload.loading import load_delivery
+    from efload.outcome import Outcome
+    from efload.undo import undo_load
+
+__all__ = ["Outcome", "load_delivery", "load_history", "undo_load"]
+
+_HOMES = {"Outcome": "outcome", "load_delivery": "loading", "load_history": "history", "undo_load": "undo"}
+
+
+def __getattr__(name: str) -> object:
+    # Imported on demand, so that --help answers without Polars or SQLAlchemy.
+    if name not in _HOMES:
+        raise AttributeError(name)
+    return getattr(import_module(f"efload.{_HOMES[name]}"), name)

@@ -1,0 +1,3 @@
+from efload.cli import main
+
+main()

@@ -1,0 +1,24 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def demo(
+    folder: Annotated[
+        Path | None,
+        typer.Argument(metavar="[DIR]", help="An empty folder to work in; by default a new msod-demo."),
+    ] = None,
+    seed: Annotated[int, typer.Option(help="Another seed gives other synthetic data.")] = 1,
+    size: Annotated[int, typer.Option(min=1, max=5000, help="How many synthetic vehicles.")] = 6,
+) -> None:
+    """Walk through a check, a refusal, a release, a load and a query, on synthetic data.
+
+    Example: efload demo trial
+    """
+    from efload.demo import run_demo
+
+    run_demo(folder, seed, size)
+
+
+COMMANDS = [demo]

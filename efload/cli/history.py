@@ -1,0 +1,29 @@
+from msod.console import DEFAULT_DB, DbOption, JsonOption, print_json
+
+_COLUMNS = {
+    "load": "load_id",
+    "when": "loaded_at",
+    "by": "loaded_by",
+    "delivery": "delivery",
+    "released by": "released_by",
+}
+_COLUMNS |= {name: f"n_{name}" for name in ("new", "unchanged", "extended", "replaced", "warnings")}
+
+
+def history(db: DbOption = DEFAULT_DB, json: JsonOption = False) -> None:
+    """List the loads, oldest first. --json adds their files' hashes and the codes that they added.
+
+    Example: efload history --db msod.sqlite
+    """
+    from efload.history import load_history
+    from msod.listing import print_table
+
+    loads = load_history(db)
+    if json:
+        print_json(loads)
+    else:
+        rows = ([*(load[name] for name in _COLUMNS.values()), load["undone_at"] or ""] for load in loads)
+        print_table([*_COLUMNS, "undone"], rows)
+
+
+COMMANDS = [history]

@@ -1,0 +1,73 @@
+"""The whole way of the data, on a synthetic delivery."""
+
+import itertools
+from pathlib import Path
+
+from efload.loading import load_delivery
+from msod.database import Database
+from msod.database.queries import run_query
+from msod.errors import UsageError
+from msod.listing import print_table
+from msod.synthetic import generate, write_delivery
+from msod.synthetic.faults import write_faulty_delivery
+from valdata.checking import check_delivery
+from valdata.outputs import write_outputs
+from valdata.release import release_delivery
+from valdata.summary import summary_lines, tally
+
+QUERY = """\
+SELECT v.model_yr, r.ms_id, c.res_kind AS after, d.thc, d.co, d.nox, d.mpg
+FROM result r
+JOIN dynotest d ON d.resultid = r.resultid
+JOIN mso_veh v ON v.ms_id = r.ms_id AND v.ms_type = r.ms_type
+JOIN result c ON c.resultid = r.cause
+WHERE r.test_proc = 'FTP' AND r.prev_rep = 0
+ORDER BY r.ms_id, r.test_date LIMIT 12"""
+
+
+def run_demo(folder: Path | None, seed: int, size: int) -> None:
+    folder = folder or _unused_folder()
+    good, faulty, database = folder / "delivery", folder / "faulty", folder / "msod.sqlite"
+    if any(path.exists() for path in (good, faulty, database)):
+        raise UsageError(f"{folder} has a demo or a database in it already.", "Name an empty folder.")
+    tables = generate(seed, size)
+    write_delivery(good, tables)
+    write_faulty_delivery(faulty, tables)
+    print(f"All data here is SYNTHETIC: {size} made-up vehicles, with every kind of test.")
+
+    print(f"\n1. A contractor checks a delivery with mistakes in it.\n$ valdata check {faulty}")
+    report = check_delivery(faulty)
+    print(*summary_lines(report), sep="\n")
+    print("Details are in", " and ".join(map(str, write_outputs(report, faulty))))
+
+    print(
+        f"\n2. Having failed, it is not released, and so is refused.\n$ efload load {faulty} --db {database}"
+    )
+    print(*load_delivery(faulty, database).lines(), sep="\n")
+
+    print(f'\n3. The mended delivery is released.\n$ valdata release {good} --by "Demo"')
+    release = release_delivery(good, "Demo")
+    print(f"{'Released' if release.seal else 'Not released'}: {tally(release.report.counts)}")
+
+    print(
+        f"\n4. The data manager loads it with its new codes.\n$ efload load {good} --db {database} --add-codes"
+    )
+    outcome = load_delivery(good, database, add_codes=True)
+    if outcome.refused:
+        raise RuntimeError(f"the demo's own delivery was refused: {outcome.findings[0].message}")
+    print(
+        f"{sum(outcome.rows.values()):,} rows went into {len(outcome.rows)} tables.",
+        list(outcome.lines())[-1],
+        sep="\n",
+    )
+
+    print(
+        f'\n5. An analyst asks for g/mi on the FTP, before and after repair.\n$ msod sql --db {database} "{QUERY}"'
+    )
+    with run_query(Database(database), QUERY) as answer:
+        print_table(answer.columns, answer.rows)
+
+
+def _unused_folder() -> Path:
+    names = (f"msod-demo{f'-{number}' if number > 1 else ''}" for number in itertools.count(1))
+    return next(path for path in map(Path, names) if not path.exists())

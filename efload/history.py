@@ -1,0 +1,100 @@
+"""The record of loads."""
+
+import getpass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from sqlalchemy import Connection, func, select
+
+from efload.outcome import Outcome
+from msod.database import Database
+from msod.database.frames import insert
+from msod.database.revisions import require_current
+from msod.models import tables
+from valdata.findings import PUBLIC_FIELDS
+from valdata.release import LONGEST_NAME, Seal
+
+LOG = tables["load_log"]
+
+
+def load_history(db: str | Path | None = None) -> list[dict[str, Any]]:
+    """Every load, oldest first, as its row of load_log with its `files` and the `codes` that it added."""
+    database = Database(db)
+    with database.reading() as connection:
+        require_current(connection, database)
+        rows = connection.execute(select(LOG).order_by(LOG.c.load_id)).mappings()
+        loads = {row["load_id"]: {**row, "files": {}, "codes": {}} for row in rows}
+        for load_id, name, digest in connection.execute(select(tables["load_file"])):
+            loads[load_id]["files"][name] = digest
+        for load_id, name, code in connection.execute(select(tables["load_code"])):
+            loads[load_id]["codes"].setdefault(name, []).append(code)
+    return list(loads.values())
+
+
+def open_entry(connection: Connection, delivery: Path, seal: Seal, pack_version: str, options: str) -> int:
+    """Begin a load's entry, and return its id."""
+    load_id = int(connection.scalar(select(func.max(LOG.c.load_id))) or 0) + 1
+    connection.execute(
+        LOG.insert().values(
+            load_id=load_id,
+            loaded_at=now(),
+            loaded_by=who(connection),
+            delivery=storable(delivery.resolve().name)[:254],
+            format=seal.format,
+            released_by=storable(seal.released_by),
+            released_at=storable(seal.released_at),
+            release_pack=storable(seal.pack_version),
+            pack_version=pack_version,
+            options=options or None,
+            last_resultid=last_resultid(connection),
+            **{column.name: 0 for column in LOG.c if column.name.startswith("n_")},
+        )
+    )
+    return load_id
+
+
+def close_entry(
+    connection: Connection, load_id: int, seal: Seal, outcome: Outcome, items: pl.DataFrame
+) -> None:
+    counts = {f"n_{name}": count for name, count in outcome.results.items()}
+    counts |= {"n_warnings": outcome.log.counts["warning"], "last_resultid": last_resultid(connection)}
+    connection.execute(LOG.update().where(LOG.c.load_id == load_id).values(counts))
+    insert(connection, tables["load_item"], items)
+    files = pl.DataFrame({"file_name": list(seal.files), "sha256": list(seal.files.values())})
+    insert(connection, tables["load_file"], files.with_columns(load_id=load_id))
+    schema = {name: pl.Int64 if name == "record" else pl.String for name in PUBLIC_FIELDS}
+    rows = [
+        [storable(cell) if isinstance(cell, str) else cell for cell in f[: len(schema)]]
+        for f in outcome.findings
+    ]
+    findings = pl.DataFrame(rows, schema, orient="row").rename({"table": "table_name"})
+    insert(
+        connection, tables["load_finding"], findings.with_row_index("line", 1).with_columns(load_id=load_id)
+    )
+
+
+def last_resultid(connection: Connection) -> int:
+    """The highest resultid ever given, even to a result that has been undone."""
+    highest = (func.max(tables["result"].c.resultid), func.max(LOG.c.last_resultid))
+    return max(int(connection.scalar(select(column)) or 0) for column in highest)
+
+
+def who(connection: Connection) -> str:
+    try:
+        account = getpass.getuser()
+    except (OSError, KeyError):
+        account = "unknown"
+    if connection.dialect.name == "postgresql":
+        account += f" as {connection.scalar(select(func.current_user()))}"
+    return storable(account)[:LONGEST_NAME]
+
+
+def now() -> datetime:
+    return datetime.now().replace(microsecond=0)
+
+
+def storable(text: str) -> str:
+    """Text without what a database cannot hold: NUL, and the stray bytes of a file name."""
+    return text.replace("\0", "\\0").encode(errors="backslashreplace").decode()

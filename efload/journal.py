@@ -1,0 +1,87 @@
+"""Every change that a load makes goes through here, and is written down so that it can be undone."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import polars as pl
+from sqlalchemy import Connection, Table
+
+from msod.database import frames
+from msod.models import tables
+
+# From weakest to strongest: an item keeps the strongest thing that the load did to it.
+_RANKS = {outcome: rank for rank, outcome in enumerate(("used", "unchanged", "extended", "replaced", "new"))}
+
+
+class Journal:
+    """Once `halted`, changes are dropped: a load that will be refused only goes on to find more to report."""
+
+    def __init__(self, connection: Connection, load_id: int) -> None:
+        self.load_id = load_id
+        self.added: Counter[str] = Counter()
+        self.steps = 0
+        self.halted = False
+        self._connection = connection
+        self._items: list[pl.DataFrame] = []
+
+    def add(self, table: Table, rows: pl.DataFrame, under: Sequence[str] = ()) -> None:
+        """Insert rows. If they are all that there are `under` some leading key columns, only those are noted."""
+        if rows.height and not self.halted:
+            frames.insert(self._connection, table, _own(table, rows))
+            self.added[table.name] += rows.height
+            self._note(table, "added", rows.select(under or frames.key_of(table)).unique(maintain_order=True))
+
+    def change(self, table: Table, rows: pl.DataFrame, stored: pl.DataFrame) -> None:
+        """Update rows. `stored` includes them as they are now, whole."""
+        if rows.height and not self.halted:
+            frames.update(self._connection, table, _own(table, rows))
+            self._note(table, "changed", stored.join(rows, on=frames.key_of(table), how="semi"))
+
+    def remove(self, table: Table, stored: pl.DataFrame) -> None:
+        if stored.height and not self.halted:
+            frames.delete(self._connection, table, stored.select(frames.key_of(table)))
+            self._note(table, "removed", stored)
+
+    def mention(self, table_name: str, keys: pl.DataFrame, outcome: str) -> None:
+        """Say what the load did to some items, or that it `used` them. Undo learns from this what depends on what."""
+        if keys.height:
+            resultid = pl.col("resultid") if table_name == "result" else pl.lit(None, pl.Int64)
+            self._items.append(
+                keys.unique().select(
+                    table_name=pl.lit(table_name),
+                    item_key=_as_json(),
+                    resultid=resultid,
+                    outcome=pl.lit(outcome),
+                )
+            )
+
+    def items(self) -> pl.DataFrame:
+        """The rows for load_item."""
+        schema = {"table_name": pl.String, "item_key": pl.String, "resultid": pl.Int64, "outcome": pl.String}
+        items = pl.concat([pl.DataFrame(schema=schema), *self._items])
+        items = items.sort(
+            "table_name", "item_key", pl.col("outcome").replace_strict(_RANKS, return_dtype=pl.Int8)
+        )
+        return items.unique(["table_name", "item_key"], keep="last", maintain_order=True).with_columns(
+            load_id=self.load_id
+        )
+
+    def _note(self, table: Table, action: str, rows: pl.DataFrame) -> None:
+        self.steps += 1
+        lines = _own(table, rows).select(
+            content=_as_json(),
+            resultid=pl.col("resultid") if "resultid" in rows else pl.lit(None, pl.Int64),
+            line=pl.int_range(pl.len()),
+        )
+        lines = lines.with_columns(
+            load_id=self.load_id, step=self.steps, table_name=pl.lit(table.name), action=pl.lit(action)
+        )
+        frames.insert(self._connection, tables["load_change"], lines)
+
+
+def _own(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    return pl.DataFrame([column for column in rows if column.name in table.c])
+
+
+def _as_json() -> pl.Expr:
+    return pl.struct(pl.all()).struct.json_encode()

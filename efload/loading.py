@@ -1,0 +1,144 @@
+"""Loading a released delivery: all of it in one transaction, or none."""
+
+import os
+import tempfile
+import uuid
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from efload import history
+from efload.codes import add_codes, refuse_codes
+from efload.formats import loader_of
+from efload.journal import Journal
+from efload.outcome import Outcome
+from efload.sealing import Watch, find_seal, report_changes
+from efload.work import Load
+from msod.database import Database
+from msod.database.revisions import require_current, state_of
+from msod.database.stored_pack import stored_pack
+from msod.pack import shipped_pack
+from msod.progress import Progress, silent
+from msod.threads import Background
+from valdata.checking import Options, examine
+from valdata.delivery import Delivery, open_delivery
+from valdata.findings import Findings
+from valdata.release import Seal
+
+
+class _Request(NamedTuple):
+    delivery: Delivery
+    seal: Seal
+    watch: Watch
+    replace: bool
+    add_codes: bool
+    progress: Progress
+    waiting: Callable[[], None]
+
+
+def load_delivery(
+    path: Path | str,
+    db: str | Path | None = None,
+    *,
+    dry_run: bool = False,
+    replace: bool = False,
+    add_codes: bool = False,
+    progress: Progress = silent,
+    waiting: Callable[[], None] = lambda: None,
+) -> Outcome:
+    """Load a released delivery. A refusal is returned as an outcome with errors; the database is then untouched.
+
+    `waiting` is called while another load holds the database.
+    """
+    database, findings = Database(db), Findings()
+    with open_delivery(Path(path)) as delivery:
+        if (seal := find_seal(delivery, findings)) is None:
+            return Outcome(findings, dry_run)
+        watch = Watch(delivery, seal)
+        report_changes(watch.differences(), "since its release", findings)
+        if findings.listed:
+            return Outcome(findings, dry_run)
+        request = _Request(delivery, seal, watch, replace, add_codes, progress, waiting)
+        if database.path and database.absent:
+            outcome = _load_aside(request, database.path, dry_run)
+            if outcome:
+                return outcome
+        return _load(request, database, dry_run)
+
+
+def _load_aside(request: _Request, path: Path, dry_run: bool) -> Outcome | None:
+    """A refusal or a dry run must not leave a new file behind, so a new database is built aside and moved in.
+
+    Returns None if it could not be moved in, and the load is to be made in place.
+    """
+    folder = Path(tempfile.gettempdir()) if dry_run else path.resolve().parent
+    if not os.access(folder, os.W_OK):
+        return None
+    aside = folder / f".{path.name}.{uuid.uuid4().hex[:8]}.part"
+    try:
+        outcome = _load(request, Database(aside), dry_run)
+        if dry_run or outcome.refused:
+            return outcome
+        # A log left by a deleted database would be replayed into this one.
+        if not Path(f"{path}-wal").exists():
+            with suppress(OSError):
+                # Unlike a rename, a link fails if another load has made the file meanwhile.
+                path.hardlink_to(aside)
+                return outcome
+        return None
+    finally:
+        for suffix in ("", "-wal", "-shm"):
+            Path(f"{aside}{suffix}").unlink(missing_ok=True)
+
+
+def _load(request: _Request, database: Database, dry_run: bool) -> Outcome:
+    seal = request.seal
+    with ExitStack() as stack:
+        connection = stack.enter_context(database.writing(request.waiting))
+        was_empty = state_of(connection, database) == "empty"
+        require_current(connection, database, set_up=True)
+        pack = shipped_pack() if was_empty else stored_pack(connection)
+        flags = ["--replace"] * request.replace + ["--add-codes"] * request.add_codes
+        load_id = history.open_entry(connection, request.delivery.path, seal, pack.version, " ".join(flags))
+        options = Options(seal.format, seal.encoding, loading=True, progress=request.progress)
+        examination = stack.enter_context(examine(request.delivery, pack, options))
+        # The rows are staged by now. If the files still match their seal, they did while they were read.
+        differences = Background(request.watch.differences)
+        stack.callback(differences.wait)
+        load = Load(
+            connection, Journal(connection, load_id), examination.context, request.replace, request.progress
+        )
+        outcome = Outcome(examination.report.log, dry_run, examination.report.files)
+        if not request.add_codes:
+            refuse_codes(load.context)
+        if not outcome.refused:
+            add_codes(load)
+            loader_of(seal.format).load(load)
+        if changes := differences.result() or request.watch.touched():
+            outcome.log = Findings()
+            report_changes(changes, "while it was being loaded", outcome.log)
+        if outcome.refused:
+            return outcome
+        items = _sum_up(load, outcome)
+        if load.journal.steps:
+            history.close_entry(connection, load_id, seal, outcome, items)
+        else:
+            connection.execute(history.LOG.delete().where(history.LOG.c.load_id == load_id))
+        if not dry_run and (load.journal.steps or was_empty):
+            request.progress("Committing", 0, 1)
+            connection.commit()
+            outcome.load_id = load_id if load.journal.steps else None
+        return outcome
+
+
+def _sum_up(load: Load, outcome: Outcome) -> pl.DataFrame:
+    """Fill in the outcome's counts, and return the load's items."""
+    items = load.journal.items()
+    counted = items.filter(pl.col("table_name").is_in(loader_of(load.context.stage.format.name).counted))
+    outcome.results = {name: int((counted["outcome"] == name).sum()) for name in outcome.results}
+    outcome.rows = {name: count for name, count in load.journal.added.items() if name != "result_digest"}
+    outcome.input_rows = load.ledger.accounts(load.context.stage)
+    return items

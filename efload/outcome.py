@@ -1,0 +1,69 @@
+"""What a load did, or why it did nothing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from msod.console import printable
+from msod.spelling import listed
+from valdata.findings import Finding, Findings
+from valdata.summary import finding_lines, tally
+
+OUTCOMES = ("new", "unchanged", "extended", "replaced")
+
+
+class Account(NamedTuple):
+    """Where an input table's rows went. The last three add up to the first."""
+
+    delivered: int
+    loaded: int
+    already_there: int
+    duplicate: int
+
+
+@dataclass
+class Outcome:
+    """`load_id` is None where nothing was written: a refusal, a dry run, or a delivery that was all there."""
+
+    log: Findings
+    dry_run: bool
+    files: dict[str, str] = field(default_factory=dict)
+    load_id: int | None = None
+    results: dict[str, int] = field(default_factory=lambda: dict.fromkeys(OUTCOMES, 0))
+    rows: dict[str, int] = field(default_factory=dict)
+    input_rows: dict[str, Account] = field(default_factory=dict)
+
+    @property
+    def refused(self) -> bool:
+        return self.log.counts["error"] > 0
+
+    @property
+    def findings(self) -> list[Finding]:
+        return self.log.in_order()
+
+    def as_json(self) -> dict[str, object]:
+        return {
+            "load_id": self.load_id,
+            "dry_run": self.dry_run,
+            "results": self.results,
+            "rows": self.rows,
+            "input_rows": {name: account._asdict() for name, account in self.input_rows.items()},
+            "findings": [finding.as_json() for finding in self.findings],
+        }
+
+    def lines(self) -> Iterator[str]:
+        yield from finding_lines(self.log, self.files)
+        if self.refused:
+            yield f"REFUSED: {tally(self.log.counts)}. The database was not changed."
+            return
+        width = max(map(len, ["Input", *self.input_rows]))
+        yield f"{'Input':{width}} {'delivered':>11} {'loaded':>11} {'already there':>14} {'duplicate':>10}"
+        for name, (delivered, loaded, there, duplicate) in self.input_rows.items():
+            yield printable(f"{name:{width}} {delivered:11,} {loaded:11,} {there:14,} {duplicate:10,}")
+        results = listed([f"{count:,} {outcome}" for outcome, count in self.results.items()])
+        if self.dry_run:
+            yield f"DRY RUN: results would be {results}. The database was not changed."
+        elif self.load_id is None:
+            yield f"NOTHING TO LOAD: results are {results}. The database was not changed."
+        else:
+            yield f"LOADED as load {self.load_id}: results are {results}."
