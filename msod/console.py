@@ -4,11 +4,11 @@ import errno
 import io
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TextIO
 
 import typer
 
@@ -23,6 +23,7 @@ DEFAULT_DB = "msod.sqlite"
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the outcome as JSON.")]
 
 _OUR_FAULT = 3
+_COLOURS = {"error": "red", "FAILED:": "red", "warning": "yellow", "note": "cyan", "PASSED:": "green"}
 
 
 def program(summary: str, package: str | None = None) -> typer.Typer:
@@ -87,25 +88,33 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def is_styled(stream: TextIO) -> bool:
+    """Whether a stream may carry colour and cursor movements."""
+    return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    """Print a summary. On a terminal, the word that opens a verdict or a severity is coloured."""
+    styled = is_styled(sys.stdout)
+    for line in lines:
+        word = line.partition(" ")[0]
+        if styled and word in _COLOURS:
+            # Typer's echo makes older Windows consoles understand the codes.
+            typer.echo(typer.style(word, fg=_COLOURS[word], bold=True) + line[len(word) :], file=sys.stdout)
+        else:
+            print(line)
+
+
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
-    """Bars on standard error while work lasts, if a person is watching it."""
+    """Progress on standard error while long work lasts, if a person is watching it."""
     if not sys.stderr.isatty():
         yield silent
         return
-    from rich import console, progress
+    from msod.progress_bar import ProgressBar
 
-    screen = console.Console(stderr=True, no_color="NO_COLOR" in os.environ)
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-    )
-    with progress.Progress(*columns, console=screen, transient=True, redirect_stdout=False) as bars:
-        bar = bars.add_task("Starting", total=None)
-        yield lambda task, done, total: bars.update(
-            bar, description=printable(task), completed=done, total=total
-        )
+    with closing(ProgressBar(styled=is_styled(sys.stderr))) as bar:
+        yield lambda task, done, total: bar.update(printable(task), done, total)
 
 
 def _stop(message: str, status: int) -> None:

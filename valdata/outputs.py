@@ -1,13 +1,62 @@
 """The files that a check leaves for its user."""
 
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
-from valdata.delivery import XERRLOG
+from msod.errors import UsageError
+from valdata.delivery import HTML_REPORT, XERRLOG
+from valdata.page import report_page
 from valdata.report import Report
 from valdata.xerrlog import write_xerrlog
 
 
+class OutputInUseError(UsageError):
+    """The folder can be written, but an earlier output in it cannot be replaced."""
+
+
 def write_outputs(report: Report, folder: Path) -> list[Path]:
+    """Write report.html and XERRLOG.DBF. Neither is ever left half written."""
     folder.mkdir(parents=True, exist_ok=True)
-    write_xerrlog(folder / XERRLOG, report.findings)
-    return [folder / XERRLOG]
+    _replace(folder / HTML_REPORT, lambda path: path.write_text(report_page(report), encoding="utf-8"))
+    _replace(folder / XERRLOG, lambda path: write_xerrlog(path, report.findings))
+    return [folder / HTML_REPORT, folder / XERRLOG]
+
+
+def leave_outputs(report: Report, out: Path | None) -> Iterator[str]:
+    """Write the outputs and say where. Where the user named no folder, a temporary one is the last resort."""
+    folder = out or (report.delivery if report.delivery.is_dir() else report.delivery.parent)
+    try:
+        write_outputs(report, folder)
+    except (OSError, OutputInUseError) as error:
+        if isinstance(error, OSError):
+            error = UsageError(
+                f"Nothing can be written in {folder} ({error.strerror}), so any report there is an earlier one.",
+                "Choose another folder with --out.",
+            )
+        if out:
+            raise error from None
+        yield str(error)
+        folder = Path(tempfile.mkdtemp(prefix="valdata-report-"))
+        write_outputs(report, folder)
+    yield f"Wrote {folder / HTML_REPORT} and {XERRLOG} beside it"
+
+
+def _replace(path: Path, write: Callable[[Path], object]) -> None:
+    # A name that opens with a point is no part of a delivery, should a crash leave it there.
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        write(draft)
+        try:
+            draft.replace(path)
+        except OSError as error:
+            raise OutputInUseError(
+                f"{path} cannot be replaced ({error.strerror}), so it still shows an earlier check.",
+                "Close it in FoxPro, Excel or whichever program has it open, see that it is not read-only, "
+                "and check again.",
+            ) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()

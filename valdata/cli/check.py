@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from msod.console import JsonOption, print_json, progress_bars, say
+from msod.console import JsonOption, print_json, print_lines, printable, progress_bars, say
 from valdata.cli.options import DeliveryArgument, EncodingOption, FormatOption, SpecsOption
 
 
@@ -27,7 +27,7 @@ def check(
     Example: valdata check week12 --out logs
     """
     from valdata.checking import check_delivery
-    from valdata.outputs import write_outputs
+    from valdata.outputs import leave_outputs
     from valdata.summary import summary_lines
 
     with progress_bars() as progress:
@@ -43,9 +43,9 @@ def check(
     if json:
         print_json(report.as_json())
     else:
-        print(*summary_lines(report, list_all=list_all), sep="\n")
-    written = write_outputs(report, out or (delivery if delivery.is_dir() else delivery.parent))
-    say(f"Wrote {' and '.join(map(str, written))}")
+        print_lines(summary_lines(report, list_all=list_all))
+    for remark in leave_outputs(report, out):
+        say(printable(remark))
     raise typer.Exit(0 if report.passed else 1)
 
 

@@ -1,0 +1,72 @@
+"""A progress bar on standard error, which appears only once the work has proved long."""
+
+import shutil
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack
+
+from msod.progress import Progress
+
+# Short work shows no flicker, and does not pay for importing Rich.
+PATIENCE_SECONDS = 0.4
+_PLAIN_CELLS = 20
+
+
+class ProgressBar:
+    """Unless `styled`, the bar is ASCII without escape codes. It leaves nothing on the screen when closed."""
+
+    def __init__(self, *, styled: bool) -> None:
+        self._state = ("Working", 0, 0)
+        self._draw: Progress | None = None
+        self._lock = threading.Lock()
+        self._shown = ExitStack()
+        self._timer = threading.Timer(PATIENCE_SECONDS, self._appear, [_rich_bar if styled else _plain_bar])
+        self._timer.daemon = True
+        self._timer.start()
+
+    def update(self, task: str, done: int, total: int) -> None:
+        with self._lock:
+            self._state = (task, done, total)
+            if self._draw:
+                self._draw(*self._state)
+
+    def close(self) -> None:
+        self._timer.cancel()
+        self._timer.join()
+        self._shown.close()
+
+    def _appear(self, make: Callable[[ExitStack], Progress]) -> None:
+        draw = make(self._shown)
+        with self._lock:
+            self._draw = draw
+            draw(*self._state)
+
+
+def _rich_bar(shown: ExitStack) -> Progress:
+    from rich import console, progress
+
+    bars = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        console=console.Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+    bar = shown.enter_context(bars).add_task("", total=None)
+    return lambda task, done, total: bars.update(bar, description=task, completed=done, total=total or None)
+
+
+def _plain_bar(shown: ExitStack) -> Progress:
+    width = shutil.get_terminal_size().columns - 1
+
+    def write(line: str) -> None:
+        print(f"\r{line[:width]:{width}}", end="\r", file=sys.stderr, flush=True)
+
+    def draw(task: str, done: int, total: int) -> None:
+        share = min(done / total, 1) if total else 0
+        write(f"[{'#' * round(share * _PLAIN_CELLS):{_PLAIN_CELLS}}] {share:4.0%} {task}")
+
+    shown.callback(write, "")
+    return draw
