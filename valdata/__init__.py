@@ -8,14 +8,16 @@ if TYPE_CHECKING:
     from valdata.findings import Finding
     from valdata.release import release_delivery
     from valdata.report import Report
+    from valdata.templates import write_templates
 
-__all__ = ["Finding", "Report", "check_delivery", "release_delivery"]
+__all__ = ["Finding", "Report", "check_delivery", "release_delivery", "write_templates"]
 
 _HOMES = {
     "Finding": "findings",
     "Report": "report",
     "check_delivery": "checking",
     "release_delivery": "release",
+    "write_templates": "templates",
 }
 
 

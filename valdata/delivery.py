@@ -6,17 +6,27 @@ from pathlib import Path
 from typing import NamedTuple
 
 from msod.errors import UsageError
+from msod.files import TABLE_SUFFIXES, UnreadableError, companions
 
 SEAL = "RELEASE.json"
 XERRLOG = "XERRLOG.DBF"
 HTML_REPORT = "report.html"
+TEMPLATE_HELP = "TEMPLATE-HELP.csv"
+_NOT_DELIVERED = {
+    name.lower()
+    for name in (SEAL, XERRLOG, HTML_REPORT, TEMPLATE_HELP, "Thumbs.db", "desktop.ini", "__MACOSX")
+}
 
 
 class Delivery(NamedTuple):
-    """`path` is what the user named. `folder` holds the files: the same place, or where a ZIP was unpacked."""
+    """`path` is what the user named. `folder` holds the files: the same place, or where a ZIP was unpacked.
+
+    For a workbook or another lone file, `folder` is None. `fault` says why a ZIP could not be unpacked.
+    """
 
     path: Path
-    folder: Path
+    folder: Path | None
+    fault: UnreadableError | None = None
 
     @property
     def out_folder(self) -> Path:
@@ -24,25 +34,54 @@ class Delivery(NamedTuple):
 
     @property
     def seal_path(self) -> Path:
-        """Where a release is written. Beside a ZIP it bears the ZIP's name, as several may share a folder."""
+        """Where a release is written. Beside a file it bears the file's name, as several may share a folder."""
         return self.path / SEAL if self.path.is_dir() else self.path.with_name(f"{self.path.stem}.{SEAL}")
 
     def find_seal(self) -> Path | None:
-        return next((path for path in (self.seal_path, self.folder / SEAL) if path.is_file()), None)
+        inside = [path for path in self._listing() if path.name.lower() == SEAL.lower()]
+        return next((path for path in (self.seal_path, *inside) if path.is_file()), None)
 
     def contents(self) -> list[Path]:
-        """What the folder holds, less our own outputs and what operating systems leave behind."""
-        ours = {name.lower() for name in (SEAL, XERRLOG, HTML_REPORT, "Thumbs.db", "desktop.ini", "__MACOSX")}
-        return sorted(
-            path
-            for path in self.folder.iterdir()
-            if path.name.lower() not in ours and not path.name.startswith((".", "~$"))
-        )
+        """What the delivery holds, less our own outputs and what operating systems leave behind."""
+        if self.folder is None and not self.fault:
+            return [self.path, *companions(self.path)]
+        return [path for path in self._listing() if _is_delivered(path.name)]
+
+    def _listing(self) -> list[Path]:
+        return sorted(self.folder.iterdir()) if self.folder else []
 
 
 @contextmanager
 def open_delivery(path: Path) -> Iterator[Delivery]:
-    if not path.is_dir():
-        what = "is not a folder" if path.exists() else "does not exist"
-        raise UsageError(f"{path} {what}.", "Name the folder that holds the input tables.")
-    yield Delivery(path, path)
+    """A ZIP stays unpacked in a scratch folder until the block ends."""
+    if path.is_dir():
+        yield Delivery(path, path)
+    elif path.is_file() and path.suffix.lower() in TABLE_SUFFIXES:
+        yield Delivery(path, None)
+    elif path.is_file() and path.suffix.lower() == ".zip":
+        from tempfile import TemporaryDirectory
+
+        with TemporaryDirectory(prefix="valdata-", ignore_cleanup_errors=True) as scratch:
+            yield _unpacked(path, Path(scratch))
+    else:
+        what = "is not a folder, a ZIP or a workbook" if path.exists() else "does not exist"
+        raise UsageError(f"{path} {what}.", "Name the folder, ZIP or workbook that holds the input tables.")
+
+
+def _unpacked(path: Path, scratch: Path) -> Delivery:
+    from msod.files.archive import unpack
+
+    try:
+        unpack(path, scratch, _may_hold_table)
+    except UnreadableError as error:
+        return Delivery(path, None, error)
+    return Delivery(path, scratch)
+
+
+def _is_delivered(name: str) -> bool:
+    name = name.lower()
+    return not (name in _NOT_DELIVERED or name.startswith((".", "~$")) or name.endswith(f".{SEAL.lower()}"))
+
+
+def _may_hold_table(name: str) -> bool:
+    return _is_delivered(name) and name.lower().endswith(TABLE_SUFFIXES) and "readme" not in name.lower()

@@ -64,8 +64,18 @@ def release_delivery(
             )
         now = datetime.now(UTC).astimezone().isoformat(timespec="seconds")
         seal = Seal(by.strip(), now, pack.version, report.format, encoding, hashes)
-        delivery.seal_path.write_text(json.dumps(seal._asdict(), indent=2) + "\n", encoding="utf-8")
+        _write_seal(delivery.seal_path, seal)
         return Release(report, seal, delivery.seal_path)
+
+
+def _write_seal(path: Path, seal: Seal) -> None:
+    try:
+        path.write_text(json.dumps(seal._asdict(), indent=2) + "\n", encoding="utf-8")
+    except OSError as error:
+        raise UsageError(
+            f"The delivery passed, but is not released: {path} cannot be written ({error.strerror}).",
+            "Copy the delivery to a folder that you may write to, and release the copy.",
+        ) from error
 
 
 def input_hashes(delivery: Delivery, format_name: str | None) -> dict[str, str]:

@@ -1,29 +1,52 @@
 """Table files in and out."""
 
+from collections.abc import Collection
 from pathlib import Path
 
+from msod.files import limits
 from msod.files.table_file import RECORD, Remark, TableFile, UnreadableError
 
-__all__ = ["RECORD", "TABLE_SUFFIXES", "Remark", "TableFile", "UnreadableError", "companions", "open_table"]
+__all__ = [
+    "RECORD",
+    "TABLE_SUFFIXES",
+    "WORKBOOK_SUFFIXES",
+    "Remark",
+    "TableFile",
+    "UnreadableError",
+    "companions",
+    "open_table",
+]
 
-TABLE_SUFFIXES = (".dbf", ".csv", ".tsv", ".txt")
-_MEMO_SUFFIXES = (".fpt", ".dbt")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls")
+TABLE_SUFFIXES = (".dbf", ".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
+_COMPANION_SUFFIXES = (".fpt", ".dbt", ".cpg")
 
 
-def open_table(path: Path, encoding: str | None = None) -> TableFile:
-    """Open a table file by its suffix. Raises `UnreadableError` if it holds no table."""
+def open_table(
+    path: Path, encoding: str | None = None, *, sheet: str | None = None, expected: Collection[str] = ()
+) -> TableFile:
+    """Open a table file by its suffix. Raises `UnreadableError` if it holds no table.
+
+    `sheet` is needed where a workbook has several. `expected` field names help to tell the header from a title.
+    """
+    if path.stat().st_size > limits.FILE_BYTES:
+        raise limits.over_limit(f"{path.name} has", limits.FILE_BYTES, "bytes", limits.SPLIT)
     if path.suffix.lower() == ".dbf":
         from msod.files.dbf_reader import DbfFile
 
         return DbfFile(path, encoding, next(iter(companions(path)), None))
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        from msod.files.workbook import open_sheet
+
+        return open_sheet(path, sheet, expected)
     from msod.files.text_reader import TextFile
 
     return TextFile(path, encoding)
 
 
 def companions(path: Path) -> list[Path]:
-    """The memo files that belong to a DBF file."""
+    """The files that belong to a DBF file: its memos, and the name of its code page."""
     if path.suffix.lower() != ".dbf":
         return []
-    names = {path.stem.lower() + suffix for suffix in _MEMO_SUFFIXES}
-    return sorted(other for other in path.parent.iterdir() if other.name.lower() in names)
+    names = {path.stem.lower() + suffix for suffix in _COMPANION_SUFFIXES}
+    return sorted(other for other in path.parent.iterdir() if other.name.lower() in names and other.is_file())

@@ -14,6 +14,9 @@ RECORD = "_record"
 # How much of a file is decoded at a time; this bounds the memory that reading takes.
 BATCH_BYTES = 8 << 20
 
+# How the files of Office 97-2003 begin.
+OLE_MARK = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+
 
 class UnreadableError(RefusedError):
     """A file that cannot be read on. `rule` is file-unreadable or file-damaged."""
@@ -40,6 +43,7 @@ class TableFile(ABC):
     `names` are the field names as stored. `columns` are the same made unique, and name the columns of each
     batch, which also has `RECORD`. Cells are text, with NULL for NULL; only a date-time that the file holds
     in binary comes as Datetime. `types` gives the layout type of each column that the file declares one for.
+    Where the file `stores_numbers` as such, a point in one is a decimal point whatever its neighbours hold.
     """
 
     def __init__(self, names: list[str], size: int) -> None:
@@ -49,6 +53,12 @@ class TableFile(ABC):
         self.remarks: list[Remark] = []
         self.size = size
         self.bytes_read = 0
+        self.stores_numbers = False
+
+    def remark(self, remark: Remark) -> None:
+        """Keep a remark once, however often the file is read."""
+        if remark not in self.remarks:
+            self.remarks.append(remark)
 
     @abstractmethod
     def batches(self) -> Iterator[pl.DataFrame]:
@@ -56,11 +66,13 @@ class TableFile(ABC):
 
 
 def _made_unique(names: list[str]) -> list[str]:
-    columns: list[str] = []
+    columns: dict[str, None] = {}
+    stored, copies = set(names), dict.fromkeys(names, 1)
     for name in names:
-        column, copy = name, 1
-        while not column or column == RECORD or column in columns or (copy > 1 and column in names):
-            copy += 1
-            column = f"{name}_{copy}"
-        columns.append(column)
-    return columns
+        # Polars takes a name like these for a pattern.
+        stem = column = f"_{name}" if name == "*" or name.startswith("^") else name
+        while not column or column == RECORD or column in columns or (column != name and column in stored):
+            copies[name] += 1
+            column = f"{stem}_{copies[name]}"
+        columns[column] = None
+    return list(columns)

@@ -1,0 +1,92 @@
+"""Excel workbooks. Each cell is read for what it is, so no column is forced into one type."""
+
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Generator, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from msod.errors import UsageError
+from msod.files.grid import HEADER_WITHIN, GridFile, Row, name_key
+from msod.files.table_file import OLE_MARK, Remark, UnreadableError
+from msod.spelling import listed
+
+
+class Sheet(NamedTuple):
+    name: str
+    hidden: bool
+
+
+class Workbook(ABC):
+    path: Path
+    sheets: list[Sheet]
+
+    @abstractmethod
+    def rows(self, sheet: str, advance: Callable[[float], None]) -> Generator[Row, None, None]:
+        """The rows that are not empty. `advance` hears which share of the sheet is done."""
+
+    def first_rows(self, sheet: str) -> list[Row]:
+        with closing(self.rows(sheet, lambda _: None)) as rows:
+            return list(itertools.islice(rows, HEADER_WITHIN))
+
+
+def open_workbook(path: Path) -> Workbook:
+    """Goes by the content, since either kind is found under the other's suffix."""
+    with path.open("rb") as file:
+        start = file.read(8)
+    if start.startswith(b"PK"):
+        from msod.files.xlsx_reader import XlsxWorkbook
+
+        return XlsxWorkbook(path)
+    if start == OLE_MARK or start[:1] == b"\x09":
+        from msod.files.xls_reader import XlsWorkbook
+
+        return XlsWorkbook(path)
+    raise UnreadableError(
+        "file-unreadable",
+        f"{path.name} is {'not an Excel workbook' if start else 'empty'}.",
+        "Open it in Excel and save it as .xlsx; or, if it is text, give it the suffix .csv.",
+    )
+
+
+def sheet_label(path: Path, sheet: str) -> str:
+    return f"{path.name}[{sheet}]"
+
+
+class SheetFile(GridFile):
+    def __init__(self, book: Workbook, sheet: Sheet, expected: Collection[str] = ()) -> None:
+        self._book, self._sheet = book, sheet.name
+        label = sheet_label(book.path, sheet.name)
+        super().__init__(label, book.path.stat().st_size, book.first_rows(sheet.name), expected)
+        self.stores_numbers = True
+        if sheet.hidden:
+            message = f"{label} is a hidden sheet, and was read."
+            self.remark(Remark("file-reading", message, "Delete the sheet if it is not to be delivered."))
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        with closing(self._book.rows(self._sheet, self._advance)) as rows:
+            yield from self.framed(row for row in rows if row[0] > self.header_record)
+
+    def _advance(self, share: float) -> None:
+        self.bytes_read = int(share * self.size)
+
+
+def open_sheet(path: Path, name: str | None, expected: Collection[str] = ()) -> SheetFile:
+    """The sheet of that name, or else the only one in sight that holds anything."""
+    book = open_workbook(path)
+    if name is None:
+        found = [sheet for sheet in book.sheets if not sheet.hidden and book.first_rows(sheet.name)]
+        found = found or book.sheets[:1]
+    else:
+        found = [sheet for sheet in book.sheets if sheet.name == name]
+        found = found or [sheet for sheet in book.sheets if name_key(sheet.name) == name_key(name)]
+    if not book.sheets:
+        raise UnreadableError("file-unreadable", f"{path.name} has no sheet.", "Save it again from Excel.")
+    if len(found) != 1:
+        names = listed([sheet.name for sheet in found or book.sheets])
+        lacks = "" if found else f"no sheet {name}, only "
+        raise UsageError(f"{path.name} has {lacks}the sheets {names}.", "Choose one with --sheet.")
+    return SheetFile(book, found[0], expected)

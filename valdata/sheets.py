@@ -1,0 +1,48 @@
+"""Which sheet of a workbook holds which table."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from msod.files.grid import name_key, names_found
+from msod.files.workbook import Workbook, open_workbook
+from msod.layouts import Table
+
+# The sheets that a template has besides its tables.
+HELP_SHEET = "Template help"
+CODES_SHEET = "Template codes"
+
+
+class Sheets(NamedTuple):
+    """`others` are the sheets that hold something, but no table."""
+
+    tables: list[tuple[Table, str]]
+    others: list[str]
+
+
+def field_names(table: Table) -> list[str]:
+    return [name for field in table.fields.values() for name in (field.name, *field.aliases)]
+
+
+def sort_sheets(path: Path, named: Table | None, by_name: Mapping[str, Table]) -> Sheets:
+    """A sheet goes by its own name. In a workbook `named` after a table, it may go by its header instead."""
+    book = open_workbook(path)
+    filled = [s for s in book.sheets if s.name not in (HELP_SHEET, CODES_SHEET) and book.first_rows(s.name)]
+    tables = [(by_name[name_key(s.name)], s.name) for s in filled if name_key(s.name) in by_name]
+    others = [sheet for sheet in filled if name_key(sheet.name) not in by_name]
+    if named:
+        # Every sheet with the table's header counts, so that a second one is reported and not left behind.
+        chosen = [sheet for sheet in others if _has_header(book, sheet.name, named)]
+        if not chosen and not tables:
+            chosen = sorted(others or book.sheets, key=lambda sheet: sheet.hidden)[:1]
+        tables += [(named, sheet.name) for sheet in chosen]
+        others = [sheet for sheet in others if sheet not in chosen]
+    return Sheets(tables, [sheet.name for sheet in others])
+
+
+def _has_header(book: Workbook, sheet: str, table: Table) -> bool:
+    names = field_names(table)
+    return any(
+        names_found(cells, names) * 2 > max(sum(bool(cell.strip()) for cell in cells), 2)
+        for _, cells in book.first_rows(sheet)
+    )

@@ -1,0 +1,59 @@
+"""What a template says about each field."""
+
+from msod.layouts import Field
+from msod.pack import Pack
+from msod.spelling import listed, shown
+from msod.values import EXPECTED
+
+HELP_COLUMNS = ("table", "field", "required", "holds", "unit", "possible", "codes", "meaning")
+
+
+def help_row(field: Field, pack: Pack) -> list[str]:
+    codes = listed(list(codes_of(field, pack)), "or", most=30)
+    required = "yes" if field.required else ""
+    return [
+        field.table,
+        field.name,
+        required,
+        _holds(field),
+        field.unit,
+        _possible(field, pack),
+        codes,
+        field.meaning,
+    ]
+
+
+def help_text(field: Field, pack: Pack) -> str:
+    holds = _holds(field)
+    lines = [
+        f"{'Required: ' + holds if field.required else holds[0].upper() + holds[1:]}.",
+        f"Unit: {field.unit}." if field.unit else "",
+        f"Possible: {possible}." if (possible := _possible(field, pack)) else "",
+        f"{field.meaning}.",
+    ]
+    return "\n".join(line for line in lines if line)
+
+
+def codes_of(field: Field, pack: Pack) -> dict[str, str]:
+    """The codes of the field's list, each with its description."""
+    if not field.codes:
+        return {}
+    code_list = pack.code_list(field.codes)
+    wordy = [f.name for f in code_list.table.fields.values() if f.type == "text" and not (f.key or f.codes)]
+    return {
+        key[-1]: max((row.get(name, "") for name in wordy), key=len, default="")
+        for key, row in code_list.codes.items()
+    }
+
+
+def _holds(field: Field) -> str:
+    if field.codes:
+        return f"a code from {field.codes.upper()}"
+    return f"text of up to {field.width} characters" if field.type == "text" else EXPECTED[field.type]
+
+
+def _possible(field: Field, pack: Pack) -> str:
+    for bounds in pack.bounds(field.table, field.name):
+        if not bounds.when and bounds.min is not None and bounds.max is not None:
+            return f"from {shown(bounds.min)} to {shown(bounds.max)}"
+    return ""
