@@ -15,6 +15,7 @@ from valdata.delivery import Delivery, open_delivery
 from valdata.findings import LISTED, Findings
 from valdata.formats import rules_of
 from valdata.inventory import Inventory, take_inventory
+from valdata.plots import Plots
 from valdata.reading import stage_table
 from valdata.report import Report
 from valdata.rules.codes import CodeBook
@@ -32,6 +33,7 @@ class Options(NamedTuple):
     list_all: bool = False
     loading: bool = False
     progress: Progress = silent
+    plotting: bool = False
 
 
 class Examination(NamedTuple):
@@ -54,7 +56,7 @@ def check_delivery(
 ) -> Report:
     """Check a delivery under the pack in `specs`, or the shipped one. No file is changed or written."""
     pack = open_pack(Path(specs) if specs else None)
-    options = Options(format, encoding, strict, list_all, progress=progress)
+    options = Options(format, encoding, strict, list_all, progress=progress, plotting=True)
     with open_delivery(Path(path)) as delivery, examine(delivery, pack, options) as examination:
         return examination.report
 
@@ -73,10 +75,18 @@ def examine(delivery: Delivery, pack: Pack, options: Options) -> Iterator[Examin
             stage_table(context, entry, options.encoding, partial(_reading, options.progress, entry.label))
         for name in sorted(stage.unusable):
             findings.skip("all", name, "the table could not be read, so no rule across rows or tables saw it")
-        _apply_rules(context, options.progress)
+        plots = _apply_rules(context, options)
         files = {entry.table.name: entry.label for entry in inventory.entries}
         report = Report(
-            delivery.path, inventory.format.name, pack, dict(stage.rows), files, findings, options.strict
+            delivery.path,
+            inventory.format.name,
+            pack,
+            dict(stage.rows),
+            files,
+            findings,
+            options.strict,
+            stage.whole,
+            plots,
         )
         yield Examination(report, context, inventory)
 
@@ -90,18 +100,21 @@ def check_encoding(encoding: str | None) -> None:
         ) from error
 
 
-def _apply_rules(context: Context, progress: Progress) -> None:
-    stage, rules = context.stage, rules_of(context.stage.format.name)
+def _apply_rules(context: Context, options: Options) -> Plots:
+    stage, rules, plots = context.stage, rules_of(context.stage.format.name), Plots()
     for rule in (check_parents, check_references, *rules.tables):
         rule(context)
     total = stage.series.slice_count()
     for done, found in enumerate(ahead(stage.slices(distinct=False))):
-        progress("Checking second-by-second data", done, total)
+        options.progress("Checking second-by-second data", done, total)
         series = {
             name: drop_duplicates(context, stage.format.tables[name], rows) for name, rows in found.items()
         }
         for series_rule in (check_series_parents, *rules.series):
             series_rule(context, series)
+        if options.plotting:
+            plots.gather(context, series)
+    return plots
 
 
 def _reading(progress: Progress, label: str, share: float) -> None:

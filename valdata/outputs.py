@@ -31,17 +31,20 @@ def leave_outputs(report: Report, out: Path | None) -> Iterator[str]:
     try:
         write_outputs(report, folder)
     except (OSError, OutputInUseError) as error:
-        if isinstance(error, OSError):
-            error = UsageError(
-                f"Nothing can be written in {folder} ({error.strerror}), so any report there is an earlier one.",
-                "Choose another folder with --out.",
-            )
+        refusal = _unwritable(folder, error) if isinstance(error, OSError) else error
         if out:
-            raise error from None
-        yield str(error)
+            raise refusal from error
+        yield str(refusal)
         folder = Path(tempfile.mkdtemp(prefix="valdata-report-"))
         write_outputs(report, folder)
     yield f"Wrote {folder / HTML_REPORT} and {XERRLOG} beside it"
+
+
+def _unwritable(folder: Path, error: OSError) -> UsageError:
+    return UsageError(
+        f"Nothing can be written in {folder} ({error.strerror}), so any report there is an earlier one.",
+        "Choose another folder with --out.",
+    )
 
 
 def _replace(path: Path, write: Callable[[Path], object]) -> None:

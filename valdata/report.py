@@ -1,15 +1,21 @@
 """The outcome of a check."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+
+import polars as pl
 
 from msod.pack import Pack
 from valdata.findings import Finding, Findings, Skipped
+from valdata.plots import Plots
 
 
 @dataclass
 class Report:
-    """`tables` gives the rows of each table read, and `files` the name of the file that held it."""
+    """`tables` gives the rows of each table read, and `files` the name of the file that held it.
+
+    `rows` (the tables that are no series, as staged) and `plots` are for the HTML report.
+    """
 
     delivery: Path
     format: str
@@ -18,6 +24,8 @@ class Report:
     files: dict[str, str]
     log: Findings
     strict: bool = False
+    rows: dict[str, pl.DataFrame] = field(default_factory=dict, repr=False, compare=False)
+    plots: Plots = field(default_factory=Plots, repr=False, compare=False)
 
     @property
     def counts(self) -> dict[str, int]:

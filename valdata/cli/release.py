@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from msod.console import printable, progress_bars
+from msod.console import print_lines, printable, progress_bars
 from valdata.cli.options import DeliveryArgument, EncodingOption, FormatOption, SpecsOption
 
 
@@ -24,7 +24,7 @@ def release(
         outcome = release_delivery(
             delivery, by, specs=specs, format=format, encoding=encoding, progress=progress
         )
-    print(*summary_lines(outcome.report), sep="\n")
+    print_lines(summary_lines(outcome.report))
     if outcome.seal is None:
         print("Not released. Mend the errors and release it again; `valdata check` lists them all.")
         raise typer.Exit(1)

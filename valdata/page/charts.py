@@ -110,7 +110,7 @@ def _value_axis(lines: list[Line]) -> tuple[_Scale, dict[float, str]]:
     if high - low <= max(abs(high) * 1e-9, 1e-12):
         margin = max(abs(high) / 10, 1e-3) if high else 1
         low, high = low - margin, high + margin
-    step = _round_step((high / 4 - low / 4))
+    step = _round_step(high / 4 - low / 4)
     # A reading just under a round number does not cost a whole step of empty plot.
     low = low if math.ceil(low / step) - low / step < 0.3 else math.floor(low / step) * step
     high = high if high / step - math.floor(high / step) < 0.3 else math.ceil(high / step) * step

@@ -57,7 +57,9 @@ def drives(report: Report) -> Markup | None:
         return None
     rest = f"The first {len(plots.drives)} of {plots.drive_count:,} drives. A drive that a rule flagged is "
     rest += "plotted with its finding."
-    return joined(tag("p.aside", rest) if plots.drive_count > len(plots.drives) else None, map(figure, plots.drives))
+    return joined(
+        tag("p.aside", rest) if plots.drive_count > len(plots.drives) else None, map(figure, plots.drives)
+    )
 
 
 def _tables(report: Report, layouts: Mapping[str, Table]) -> Markup:
@@ -94,18 +96,28 @@ def _results(
             rows = rows.unique(fields[0], keep="first", maintain_order=True)
         total += rows.height
         if fields[0] and rows.height > MOST_ROWS:
-            rows = rows.sort(pl.col(fields[0]).is_in(gravest), descending=True, nulls_last=True, maintain_order=True)
+            rows = rows.sort(
+                pl.col(fields[0]).is_in(gravest), descending=True, nulls_last=True, maintain_order=True
+            )
         cells = [rows[name].head(2 * MOST_ROWS).to_list() if name else [] for name in fields]
         for place in range(min(rows.height, 2 * MOST_ROWS)):
-            found.append((head.name, [column[place] if column else None for column in cells]))
+            found.append((head.name, [column[place] if column else "" for column in cells]))
     if not found:
         return None
     found.sort(key=lambda row: [-count for count in counts_of(report, row[1][0])])
     listed: list[list[Content]] = [
-        [*("" if cell is None else clipped(shown(cell), 30) for cell in row), name, *counts_of(report, row[0])]
+        [
+            *("" if cell is None else clipped(shown(cell), 30) for cell in row),
+            name,
+            *counts_of(report, row[0]),
+        ]
         for name, row in found[:MOST_ROWS]
     ]
-    cut = tag("p.aside", f"The first {len(listed)}, the gravest findings first.") if total > len(listed) else None
+    cut = (
+        tag("p.aside", f"The first {len(listed)}, the gravest findings first.")
+        if total > len(listed)
+        else None
+    )
     listing = joined(cut, table((*columns, "Table", *_COUNTS), listed))
     return _folded(title, counted(total, noun), listing, len(listed))
 

@@ -75,7 +75,11 @@ class Entries:
         if finding.field in cells and cells[finding.field] is None:
             cells[finding.field] = finding.value
         listed = [
-            tag("mark" if name == finding.field else "span", tag("i", name), clipped(shown(value), _LONGEST_CELL))
+            tag(
+                "mark" if name == finding.field else "span",
+                tag("i", name),
+                clipped(shown(value), _LONGEST_CELL),
+            )
             for name, value in cells.items()
             if value is not None or name == finding.field
         ]

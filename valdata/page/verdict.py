@@ -1,5 +1,7 @@
 """The verdict, what to do next, and the two things that qualify a verdict: waivers and rules that could not run."""
 
+from collections.abc import Sequence
+
 from markupsafe import Markup
 
 from msod.spelling import counted
@@ -19,7 +21,9 @@ def word(report: Report) -> str:
 def banner(report: Report, lists: list[RuleList]) -> Markup:
     counts = report.counts
     if not report.passed:
-        meaning = "this delivery cannot be released yet" if counts["error"] else "a strict check allows no warning"
+        meaning = (
+            "this delivery cannot be released yet" if counts["error"] else "a strict check allows no warning"
+        )
     else:
         meaning = "with warnings to look at" if counts["warning"] else "ready to release"
     tally = (badge(level if counts[level] else "none", counted(counts[level], level)) for level in SEVERITIES)
@@ -58,7 +62,9 @@ def unchecked(report: Report) -> Markup:
         return tag("p", "No rule had to be skipped.")
     rows = [(rule, name or "", reason) for rule, name, reason in report.skipped]
     return joined(
-        tag("p", "These rules could not run, or not on everything, so their silence says nothing of the data."),
+        tag(
+            "p", "These rules could not run, or not on everything, so their silence says nothing of the data."
+        ),
         _capped(("Rule", "Table", "Why"), rows),
     )
 
@@ -98,6 +104,6 @@ def _links(lists: list[RuleList]) -> Markup:
     return joined(Markup(", ").join(links), ".")
 
 
-def _capped(headings: tuple[str, ...], rows: list[tuple[str, ...]]) -> Markup:
+def _capped(headings: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> Markup:
     more = tag("p.aside", f"And {len(rows) - _MOST_ROWS:,} more.") if len(rows) > _MOST_ROWS else None
     return joined(table(headings, rows[:_MOST_ROWS]), more)
