@@ -4,9 +4,29 @@ They are stored, so they are plain arithmetic: Polars' own hashes change from re
 """
 
 from collections.abc import Iterable
+from functools import cache
 from hashlib import blake2b
 
 import polars as pl
+
+from msod.layouts import MAIN_FORMAT, format_named
+
+
+@cache
+def measured_columns(table: str) -> list[str]:
+    """The columns of a core table that hold measurements, as opposed to settings and ids."""
+    fields = (
+        field for source in format_named(MAIN_FORMAT).tables.values() for field in source.fields.values()
+    )
+    return sorted(
+        {
+            column
+            for field in fields
+            if field.measured
+            for target, column in field.loads_into
+            if target == table
+        }
+    )
 
 
 def row_terms(rows: pl.DataFrame, columns: Iterable[str]) -> pl.Series:

@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 from efload.formats.msod.heads import RESULT
 from efload.work import Load, Part
 from msod.database.frames import fetch_among, fetch_under
-from msod.digests import mix, row_terms, summed, text_digest
+from msod.digests import measured_columns, mix, row_terms, summed, text_digest
 from msod.links import EVENTS
 from msod.models import tables
 from valdata.findings import Row
@@ -24,12 +24,7 @@ _TELLING_ROWS = 20
 def digests_of(part: Part, heads: pl.DataFrame) -> pl.DataFrame:
     """The part's rows for result_digest."""
     rows, series = part.rows, bool(part.source.clock)
-    fields = part.source.fields
-    measured = [
-        name
-        for name in part.columns
-        if name in part.source.targets[part.table.name] and fields[part.field_for(name)].measured
-    ]
+    measured = measured_columns(part.table.name)
     terms = row_terms(rows, measured)
     each = pl.DataFrame({"resultid": rows["resultid"], "terms": mix(terms)})
     if series:

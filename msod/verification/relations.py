@@ -1,0 +1,81 @@
+"""Links, counts and subtypes: what holds between rows although no constraint says so."""
+
+from collections.abc import Iterator
+
+import polars as pl
+from sqlalchemy import ColumnElement, Connection, FromClause, exists, select, true
+
+from msod.database.derived import stale_counts, stale_links, stale_trip_counts
+from msod.database.frames import fetch
+from msod.links import ENGINE, EVENTS, VEHICLE
+from msod.models import tables
+from msod.verification.problems import Problem, gathered, selected
+
+_RESULT = tables["result"]
+_PAGE = 5000
+
+
+def wrong_links(connection: Connection) -> Iterator[Problem]:
+    other, own = _RESULT.alias("other"), _RESULT.c
+    links: list[tuple[FromClause, str, str, ColumnElement[bool]]] = [
+        (_RESULT, "cause", "procurement or repair", other.c.res_kind.in_(EVENTS)),
+        (_RESULT, "prev_rep", "result that links back", other.c.next_rep == own.resultid),
+        (_RESULT, "next_rep", "result that links back", other.c.prev_rep == own.resultid),
+        (_RESULT, "resultgrp", "result", true()),
+        (tables["engtest"], "usesmap", "engine map", other.c.res_kind == "ENGINMAP"),
+    ]
+    for table, name, what, suits in links:
+        link = table.c[name]
+        query = select(table.c.resultid, link).where(
+            link != 0, ~exists().where(other.c.resultid == link, suits)
+        )
+        yield from selected(connection, "link", table.description, f"{name} is no {what}", query)
+    stale = [stale_links(connection, page) for page in pages(connection, "result", "ms_id")]
+    yield from gathered("link", "result", "The dates and flags give other links, shown here", stale)
+    trip = tables["trip"]
+    for name in ("ttime", "pmeas"):
+        rows = tables[name].c
+        query = (
+            select(rows.resultid)
+            .distinct()
+            .where(rows.resultid == trip.c.resultid, rows.activityid != trip.c.activityid)
+        )
+        yield from selected(connection, "link", name, "activityid is not that of the trip", query)
+
+
+def wrong_counts(connection: Connection) -> Iterator[Problem]:
+    for table, key, find in (
+        ("result", "resultid", stale_counts),
+        ("activity", "activityid", stale_trip_counts),
+    ):
+        stale = [find(connection, page) for page in pages(connection, table, key)]
+        yield from gathered("count", table, "The stored rows give other counts, shown here", stale)
+
+
+def wrong_subtypes(connection: Connection) -> Iterator[Problem]:
+    own = _RESULT.c
+    for kind in connection.scalars(select(tables["res_kind"].c.res_kind)).all():
+        if (table := tables.get(kind.lower())) is None:
+            continue
+        belongs = table.c[0] == own.resultid
+        query = select(own.resultid).where(own.res_kind == kind, ~exists().where(belongs))
+        yield from selected(
+            connection, "subtype", "result", f"A {kind} result has no row in {table.name}", query
+        )
+        query = select(own.resultid, own.res_kind).distinct().where(belongs, own.res_kind != kind)
+        yield from selected(connection, "subtype", table.name, "The result is of another kind", query)
+    source = tables["m_source"].c
+    for name, ms_type in (("vehicle", VEHICLE), ("engine", ENGINE)):
+        query = select(source.ms_id).where(
+            source.ms_type == ms_type, ~exists().where(tables[name].c.ms_id == source.ms_id)
+        )
+        yield from selected(connection, "subtype", "m_source", f"The source has no row in {name}", query)
+
+
+def pages(connection: Connection, table: str, name: str) -> Iterator[pl.Series]:
+    """The distinct values of an indexed column, some thousands at a time."""
+    column = tables[table].c[name]
+    first = query = select(column).distinct().order_by(column).limit(_PAGE)
+    while (page := fetch(connection, query).to_series()).len():
+        yield page
+        query = first.where(column > page[-1])

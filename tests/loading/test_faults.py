@@ -1,0 +1,204 @@
+"""Whatever stops a load, the database has all of it or none, and running it again completes it."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from efload import load_delivery
+from msod.database import Database
+from msod.database.queries import run_query
+from msod.errors import UsageError
+from msod.synthetic.lane import write_lane_delivery
+from msod.verification import verify_database
+from tests.commands import ROOT, finish, run, start
+from tests.databases import execute, rows, snapshot, value
+from tests.deliveries import released, vehicle, writable_copy, write
+
+TESTS = 200
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
+
+# Runs the command, and signals itself as it is about to make its n-th bulk write; 0 is the commit.
+STOPPED = """
+import os, sys
+import sqlalchemy
+from efload.cli import main
+from msod.database import frames
+
+number, left = int(sys.argv.pop(1)), [int(sys.argv.pop(1))]
+def stopping(call, step):
+    def stop(*arguments):
+        left[0] -= step
+        if left[0] == 0 or not step:
+            os.kill(os.getpid(), number)
+        return call(*arguments)
+    return stop
+frames.insert = stopping(frames.insert, 1)
+sqlalchemy.Connection.commit = stopping(sqlalchemy.Connection.commit, 0)
+main()
+"""
+
+
+@pytest.fixture(scope="session")
+def lanes(tmp_path_factory):
+    folders = [tmp_path_factory.mktemp("lane") for _ in range(2)]
+    for seed, folder in enumerate(folders):
+        write_lane_delivery(folder, seed, TESTS)
+    return [released(folder) for folder in folders]
+
+
+def stopped(number, write_number, *arguments):
+    command = [sys.executable, "-c", STOPPED, *map(str, (int(number), write_number, "load", *arguments))]
+    return subprocess.run(
+        command, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True, text=True, timeout=120
+    )
+
+
+def assert_completes(folder, db):
+    assert not load_delivery(folder, db).refused
+    assert rows(db, "SELECT count(*), max(resultid) FROM result") == [(2 * TESTS, 2 * TESTS)]
+    assert value(db, "SELECT count(*) FROM dynotime") == 240 * TESTS
+
+
+@posix
+def test_killed_at_any_point(db, lanes):
+    before = snapshot(db)
+    # Among the sources, among the results, just after the seconds, and at the commit.
+    for write_number in (2, 8, 14, 0):
+        assert stopped(signal.SIGKILL, write_number or -1, lanes[0], "--db", db).returncode == -signal.SIGKILL
+        assert snapshot(db) == before
+    assert_completes(lanes[0], db)
+
+
+@posix
+def test_killed_while_setting_up_a_new_database(make_db, engine, lanes):
+    db = make_db(engine, set_up=False)
+    assert stopped(signal.SIGKILL, 8, lanes[0], "--db", db).returncode == -signal.SIGKILL
+    assert_completes(lanes[0], db)
+
+
+@posix
+def test_ctrl_c(db, lanes):
+    before = snapshot(db)
+    done = stopped(signal.SIGINT, 14, lanes[0], "--db", db)
+    assert (done.returncode, snapshot(db)) == (130, before)
+    assert "Interrupted" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert_completes(lanes[0], db)
+
+
+@posix
+def test_a_full_disk_under_sqlite(sqlite_db, lanes):
+    import resource
+
+    before, room = snapshot(sqlite_db), Path(sqlite_db).stat().st_size + 200_000
+    done = run(
+        "efload",
+        "load",
+        lanes[0],
+        "--db",
+        sqlite_db,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )
+    assert (done.returncode, snapshot(sqlite_db)) == (2, before)
+    assert "Nothing was changed" in done.stderr
+    assert_completes(lanes[0], sqlite_db)
+
+
+@pytest.mark.parametrize(
+    ("fault", "remedy"),
+    [
+        ("RAISE 'could not extend file' USING ERRCODE = 'disk_full'", "Free some disk space"),
+        ("PERFORM pg_terminate_backend(pg_backend_pid()); PERFORM pg_sleep(5)", "run this again"),
+    ],
+    ids=["full disk", "lost connection"],
+)
+def test_the_server_fails_in_the_middle_of_a_copy(make_db, lanes, fault, remedy):
+    db = make_db("postgresql")
+    execute(
+        db,
+        f"CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {fault}; RETURN NEW; END $$",
+        "CREATE TRIGGER fail BEFORE INSERT ON dynotime FOR EACH ROW WHEN (NEW.resultid = 300) EXECUTE FUNCTION fail()",
+    )
+    before = snapshot(db)
+    done = run("efload", "load", lanes[0], "--db", db)
+    assert (done.returncode, remedy in done.stderr, snapshot(db)) == (2, True, before), done.stderr
+    execute(db, "DROP TRIGGER fail ON dynotime")
+    assert_completes(lanes[0], db)
+
+
+@pytest.mark.parametrize("set_up", [True, False], ids=["set up", "empty"])
+def test_loads_at_once_neither_double_nor_clash(make_db, engine, lanes, set_up):
+    db = make_db(engine, set_up=set_up)
+    started = [
+        start("efload", "load", folder, "--db", db, "--json") for folder in (lanes[0], lanes[1], lanes[0])
+    ]
+    outcomes = [json.loads(finish(process).stdout) for process in started]
+    assert sorted(outcome["results"]["new"] for outcome in outcomes) == [0, 2 * TESTS, 2 * TESTS]
+    assert rows(db, "SELECT count(*), count(DISTINCT ctr_tst_id), max(resultid) FROM result") == [
+        (4 * TESTS,) * 3
+    ]
+    assert verify_database(db) == []
+
+
+@pytest.mark.parametrize("when", ["Reading", "Loading"])
+@pytest.mark.parametrize("put_back", [False, True])
+def test_a_file_that_changes_during_the_load_is_refused(sqlite_db, lanes, tmp_path, when, put_back):
+    folder, before = writable_copy(lanes[0], tmp_path), snapshot(sqlite_db)
+    path = folder / "DYNOB_IN.DBF"
+    original = path.read_bytes()
+
+    def meddle(task, done, total):
+        if task.startswith(when):
+            time.sleep(0.02)
+            path.write_bytes(original.replace(b"IM24 ", b"IM24B"))
+        elif put_back and path.read_bytes() != original:
+            path.write_bytes(original)
+
+    assert [f.rule for f in load_delivery(folder, sqlite_db, progress=meddle).findings] == ["release-changed"]
+    assert snapshot(sqlite_db) == before
+
+
+def test_analysts_read_during_a_load_and_do_not_hold_it_up(db, lanes):
+    seen = {}
+
+    def look(task, done, total):
+        with run_query(Database(db), "SELECT count(*) FROM dynotime") as answer:
+            seen[task] = next(answer.rows)[0]
+
+    with run_query(Database(db), "SELECT * FROM meastype") as held:
+        next(held.rows)
+        assert load_delivery(lanes[0], db, progress=look).load_id == 1
+    assert {"Reading TIME_IN.DBF", "Loading second-by-second data", "Committing"} <= set(seen)
+    assert set(seen.values()) == {0}
+
+
+def test_a_newer_database_is_left_alone(db, tmp_path):
+    execute(db, "UPDATE alembic_version SET version_num = '9999'")
+    before = snapshot(db)
+    with pytest.raises(UsageError, match="newer"):
+        load_delivery(released(write(tmp_path, EQUIP_IN=[vehicle()])), db)
+    assert (run("msod", "upgrade", "--db", db).returncode, snapshot(db)) == (2, before)
+
+
+def test_someone_elses_database_is_left_alone(make_db, engine, tmp_path):
+    db = make_db(engine, set_up=False)
+    execute(db, "CREATE TABLE result (score INTEGER)")
+    before = Path(db).read_bytes() if engine == "sqlite" else None
+    with pytest.raises(UsageError, match="not an MSOD database"):
+        load_delivery(released(write(tmp_path, EQUIP_IN=[vehicle()])), db)
+    if engine == "sqlite":
+        assert Path(db).read_bytes() == before
+    else:
+        assert rows(db, "SELECT tablename FROM pg_tables WHERE schemaname = 'public'") == [("result",)]
+
+
+def test_a_file_that_is_no_database_is_left_alone(tmp_path):
+    (path := tmp_path / "letter.txt").write_text("Dear all, " * 50)
+    done = run("msod", "init", "--db", path)
+    assert (done.returncode, path.read_text()) == (2, "Dear all, " * 50)
