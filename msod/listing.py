@@ -1,12 +1,13 @@
 """Rows printed for a person or a program: as an aligned table, CSV or JSON."""
 
 import csv
+import io
 import itertools
 import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, time
 from decimal import Decimal
 
@@ -20,6 +21,11 @@ _NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
 
 
 def print_table(names: Sequence[str], rows: Rows) -> None:
+    for line in table_lines(names, rows):
+        print(line)
+
+
+def table_lines(names: Sequence[str], rows: Rows) -> Iterator[str]:
     """Columns are as wide as the first rows need, so that a long answer starts at once."""
     rest = iter(rows)
     first = list(itertools.islice(rest, _SAMPLE))
@@ -27,14 +33,14 @@ def print_table(names: Sequence[str], rows: Rows) -> None:
     numeric = [any(isinstance(row[i], int | float | Decimal) for row in first) for i in range(len(names))]
     for row in itertools.chain([names, ["-" * width for width in widths]], first, rest):
         cells = zip(map(_text, row), widths, numeric, strict=True)
-        print(
-            "  ".join(
-                cell.rjust(width) if right else cell.ljust(width) for cell, width, right in cells
-            ).rstrip()
-        )
+        padded = (cell.rjust(width) if right else cell.ljust(width) for cell, width, right in cells)
+        yield "  ".join(padded).rstrip()
 
 
 def print_csv(names: Sequence[str], rows: Rows) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        # Redirected on Windows, the output would be in a code page that lacks most letters.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     for row in itertools.chain([names], rows):
         writer.writerow([as_text_cell(value) if isinstance(value, str) else plain(value) for value in row])

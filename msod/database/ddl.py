@@ -1,0 +1,63 @@
+"""The schema as a script. Databases are made by the migrations; this is for reading, and for other systems."""
+
+from collections.abc import Iterator
+
+from sqlalchemy import Dialect, MetaData, create_engine
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.schema import CreateIndex, CreateTable
+
+from msod.database.revisions import known_revisions, migrate
+from msod.dictionary import relations
+from msod.models import metadata
+
+
+def script(dialect: str) -> str:
+    head = f"-- The schema of MSOD at revision {known_revisions()[-1]}, without data or codes."
+    if dialect == "oracle":
+        from msod.database import oracle
+
+        head += "\n" + oracle.PREAMBLE
+        views = {name: oracle.view(sql) for name, sql in _views().items()}
+        found = statements(oracle.adapted(metadata), views, oracle.dialect(), view_word="TABLE")
+    else:
+        chosen: Dialect = {"postgresql": postgresql, "sqlite": sqlite}[dialect].dialect()
+        found = statements(metadata, _views(), chosen)
+    return "\n".join([head, *(f"{statement};" for statement in found)])
+
+
+def statements(
+    tables: MetaData, views: dict[str, str], dialect: Dialect, view_word: str = "VIEW"
+) -> Iterator[str]:
+    """Each after those that it depends on. `view_word` is what COMMENT ON calls a view."""
+    for table in tables.sorted_tables:
+        lines = str(CreateTable(table).compile(dialect=dialect)).strip().expandtabs(4).splitlines()
+        yield "\n" + "\n".join(line.rstrip() for line in lines if line.strip())
+        for index in sorted(table.indexes, key=lambda index: str(index.name)):
+            yield str(CreateIndex(index).compile(dialect=dialect))
+        yield from _comments("TABLE", table.name, dialect)
+    for name, sql in views.items():
+        yield "\n" + sql
+        yield from _comments(view_word, name, dialect)
+
+
+def _comments(kind: str, name: str, dialect: Dialect) -> Iterator[str]:
+    if not dialect.supports_comments:
+        return
+    quote, relation = dialect.identifier_preparer.quote, relations()[name]
+    comments = {f"{kind} {quote(name)}": relation.meaning}
+    comments |= {f"COLUMN {quote(name)}.{quote(c.name)}": c.comment for c in relation.columns.values()}
+    for what, words in comments.items():
+        yield "COMMENT ON {} IS '{}'".format(what, words.replace("'", "''"))
+
+
+def _views() -> dict[str, str]:
+    """Only the migrations have the views' SQL, and SQLite keeps it as they wrote it."""
+    engine = create_engine("sqlite://")
+    with engine.connect() as connection:
+        migrate(connection)
+        found = connection.exec_driver_sql(
+            "SELECT name, sql FROM sqlite_master WHERE type = 'view' ORDER BY rowid"
+        )
+        views = {name: sql.strip() for name, sql in found}
+    engine.dispose()
+    return views

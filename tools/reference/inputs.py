@@ -1,0 +1,82 @@
+"""The input layouts: a page for each format."""
+
+from msod.layouts import Field, Format, Table, format_named, format_names
+from msod.pack import shipped_pack
+from msod.spelling import shown
+from tools.reference.dictionary import link_to
+from tools.reference.markdown import Lines, code, prose, table
+
+_READING = """\
+Only `key` and `required` fields must be present, in any order. A value outside its **possible** bounds is an
+error, and one outside its **usual** bounds a warning. The bounds are this project's defaults, and
+[qc_specs/bounds](../../../qc_specs/bounds) gives the reason for each. A **null marker** loads as NULL.
+`valdata template DIR --format {name}` writes the tables empty."""
+
+
+def pages() -> dict[str, Lines]:
+    return {f"inputs/{name}.md": _format(format_named(name)) for name in format_names()}
+
+
+def contents() -> str:
+    rows = ((f"[{name}](inputs/{name}.md)", code(format_named(name).tables)) for name in format_names())
+    return table(["Format", "Tables"], rows)
+
+
+def _format(layout: Format) -> Lines:
+    yield f"# Input layout: {layout.name}"
+    yield _READING.format(name=layout.name)
+    forms = layout.tables.values()
+    yield table(
+        ["Table", "Holds"], ((f"[{form.name}](#{form.name.lower()})", prose(form.meaning)) for form in forms)
+    )
+    for form in forms:
+        yield f"## {form.name}"
+        yield " ".join(_facts(form))
+        names = [
+            "Field",
+            "Type",
+            "Unit",
+            "Role",
+            "Meaning",
+            "Codes",
+            "Possible",
+            "Usual",
+            "Null marker",
+            "Loads into",
+        ]
+        yield table(names, map(_field, form.fields.values()))
+
+
+def _facts(form: Table) -> Lines:
+    yield f"{prose(form.meaning)}."
+    if form.aliases:
+        yield f"Also named {code(form.aliases)}."
+    if form.parents:
+        parents = " or ".join(f"[{name}](#{name.lower()})" for name in form.parents)
+        yield f"Each row belongs to a row of {parents}, by {code(form.parent_on)}."
+
+
+def _field(field: Field) -> list[str]:
+    possible, usual = [], []
+    for bounds in shipped_pack().bounds(field.table, field.name):
+        where = f" where {' is '.join(bounds.when)}" if bounds.when else ""
+        possible += [span + where for span in _span(bounds.min, bounds.max)]
+        usual += [span + where for span in _span(bounds.usual_min, bounds.usual_max)]
+    return [
+        f"`{field.name}`" + (f" (or {code(field.aliases)})" if field.aliases else ""),
+        f"text({field.width})" if field.type == "text" else field.type,
+        field.unit,
+        "key" if field.key else "required" if field.required else "",
+        prose(field.meaning),
+        link_to(field.codes, "../"),
+        "; ".join(possible),
+        "; ".join(usual),
+        shipped_pack().null_marker(field.table, field.name),
+        ", ".join(link_to(name, "../", column) for name, column in field.loads_into),
+    ]
+
+
+def _span(low: float | None, high: float | None) -> list[str]:
+    if low is None:
+        return [] if high is None else [f"up to {shown(high)}"]
+    return [f"from {shown(low)}" if high is None else f"{shown(low)} to {shown(high)}"]
