@@ -1,7 +1,7 @@
 """The rules of the main format."""
 
 from valdata.formats import FormatRules
-from valdata.rules import results, sources, weights
+from valdata.rules import results, signals, sources, weights
 
 RULES = FormatRules(
     tables=(
@@ -14,4 +14,5 @@ RULES = FormatRules(
         weights.check_vehicle_weights,
         weights.check_test_weights,
     ),
+    series=(signals.check_signals,),
 )
