@@ -1,10 +1,16 @@
-"""Cells as typed, read as the values that they spell. What cannot be read comes back as NULL."""
+"""Cells as typed, read as the values that they spell. What cannot be read comes back as NULL.
+
+What only a whole file can settle, such as what 1,234 means, is the business of `msod.conventions`.
+"""
 
 import math
+from collections.abc import Callable
+from datetime import date, time
 
 import polars as pl
 
 from msod.layouts.dtypes import DTYPES
+from msod.moments import read_clock, read_day
 
 EXPECTED = {
     "number": "a number, such as 12.5",
@@ -15,10 +21,14 @@ EXPECTED = {
     "logical": "T or F",
 }
 
-_TRUTH = dict.fromkeys(("T", "TRUE", "Y", "YES", "1"), True) | dict.fromkeys(
-    ("F", "FALSE", "N", "NO", "0"), False
-)
-_DAYS = {r"\d{8}": "%Y%m%d", r"\d{4}-\d\d?-\d\d?": "%Y-%m-%d", r"\d\d?/\d\d?/\d{4}": "%m/%d/%Y"}
+# Access writes true as -1, and FoxPro as .T.
+_TRUE = "T TRUE Y YES 1 -1 1.0 .T. .Y. .TRUE. ON WAHR VRAI VERDADERO"
+_FALSE = "F FALSE N NO 0 0.0 .F. .N. .FALSE. OFF FALSCH FAUX FALSO"
+_TRUTH = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
+_MOMENT = r"(?is)^(?<day>.*?)(?:(?:^|,?\s+(?:at\s+)?|T)(?<clock>\d\d?(?::\d\d.*|\s?[ap]\.?m\.?)))?$"
+_ISO_MOMENT = r"^[12]\d{3}-\d\d-\d\d \d\d:\d\d:[0-5]\d$"
+# The days that Access and Excel put before a time that has none.
+_NO_DAY = (date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1))
 
 
 def trimmed(cells: pl.Expr) -> pl.Expr:
@@ -27,12 +37,13 @@ def trimmed(cells: pl.Expr) -> pl.Expr:
     return pl.when(text != "").then(text)
 
 
-def read_values(cells: pl.Series, kind: str) -> pl.Series:
+def read_values(cells: pl.Series, kind: str, *, day_first: bool = False) -> pl.Series:
     """Trimmed cells as values of a layout type."""
     if cells.dtype != pl.String:
         if kind == "datetime":
             return cells
-        cells = cells.dt.to_string("%Y-%m-%d %H:%M:%S").str.strip_suffix(" 00:00:00")
+        cells = cells.dt.to_string("%Y-%m-%d %H:%M:%S")
+        cells = cells if kind == "time" else cells.str.strip_suffix(" 00:00:00")
     if kind == "text":
         return cells
     if cells.null_count() == cells.len():
@@ -40,10 +51,25 @@ def read_values(cells: pl.Series, kind: str) -> pl.Series:
     if kind in ("number", "integer"):
         numbers = _numbers(cells)
         return numbers if kind == "number" else _whole(numbers)
-    # Dates and times repeat, so each spelling is read once.
-    distinct = cells.drop_nulls().unique().to_frame("cell")
-    values = distinct.select(_READERS[kind](pl.col("cell"))).to_series()
-    return cells.replace_strict(distinct["cell"], values, default=None, return_dtype=DTYPES[kind])
+    if kind == "logical":
+        return _each(cells, lambda text: _TRUTH.get(text.upper()), pl.Boolean())
+    if kind == "datetime":
+        return _datetimes(cells, day_first)
+    distinct = cells.drop_nulls().unique()
+    parts = split_moments(distinct).rows()
+    values = [_date(day, clock, day_first) if kind == "date" else _time(day, clock) for day, clock in parts]
+    return cells.replace_strict(distinct, pl.Series(values, dtype=DTYPES[kind]), default=None)
+
+
+def split_moments(cells: pl.Series) -> pl.DataFrame:
+    """Each cell's `day`, which may be empty, and its `clock`, which may be NULL."""
+    return cells.str.extract_groups(_MOMENT).struct.unnest()
+
+
+def _each(cells: pl.Series, read: Callable[[str], object], dtype: pl.DataType) -> pl.Series:
+    distinct = cells.drop_nulls().unique()
+    values = pl.Series([read(text) for text in distinct.to_list()], dtype=dtype)
+    return cells.replace_strict(distinct, values, default=None, return_dtype=dtype).cast(dtype)
 
 
 def _numbers(cells: pl.Series) -> pl.Series:
@@ -58,33 +84,24 @@ def _whole(numbers: pl.Series) -> pl.Series:
     return (whole.set(inexact, None) if inexact.any() else whole).cast(pl.Int64)
 
 
-def _date(cells: pl.Expr) -> pl.Expr:
-    day = pl.coalesce(
-        cells.str.extract(f"^({shape})$").str.to_date(form, strict=False) for shape, form in _DAYS.items()
-    )
-    return pl.when(day.dt.year() >= 1000).then(day)
+def _date(day: str, clock: str | None, day_first: bool) -> date | None:
+    """Midnight is what programs add to a plain date. Any other time would be lost."""
+    if clock and read_clock(clock) != time():
+        return None
+    found = read_day(day)
+    return found.day_first if day_first else found.month_first
 
 
-def _clock(cells: pl.Expr) -> pl.Expr:
-    return pl.coalesce(cells.str.to_time(form, strict=False) for form in ("%H:%M:%S", "%H:%M"))
+def _time(day: str, clock: str | None) -> str | None:
+    if clock and day and not set(read_day(day)[:2]).intersection(_NO_DAY):
+        return None
+    found = read_clock(clock or day)
+    return None if found is None else found.isoformat("minutes")
 
 
-def _time(cells: pl.Expr) -> pl.Expr:
-    return _clock(cells).dt.to_string("%H:%M")
-
-
-def _datetime(cells: pl.Expr) -> pl.Expr:
-    parts = cells.str.extract_groups(r"^(?<day>[^ T]+)[ T]+(?<time>.+)$").struct
-    return _date(parts.field("day")).dt.combine(_clock(parts.field("time")))
-
-
-def _logical(cells: pl.Expr) -> pl.Expr:
-    return cells.str.to_uppercase().replace_strict(_TRUTH, default=None, return_dtype=pl.Boolean)
-
-
-_READERS = {
-    "date": _date,
-    "datetime": _datetime,
-    "time": _time,
-    "logical": _logical,
-}
+def _datetimes(cells: pl.Series, day_first: bool) -> pl.Series:
+    if cells.str.contains(_ISO_MOMENT).all():
+        return cells.str.to_datetime("%Y-%m-%d %H:%M:%S", time_unit="us", strict=False)
+    parts = split_moments(cells)
+    days = _each(parts["day"], lambda text: _date(text, None, day_first), pl.Date())
+    return days.dt.combine(_each(parts["clock"], read_clock, pl.Time())).alias(cells.name)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
+from msod.conventions import Column, Conventions
 from msod.files import RECORD, TableFile, UnreadableError
 from msod.layouts import Field, Table
 from msod.spelling import counted
@@ -58,6 +59,9 @@ class _TableReader:
         fields = [field for field in entry.table.fields.values() if field.name in self._columns]
         self._fields = sorted(fields, key=lambda field: field.type != "text")
         self._per_test = PerTest(entry.table)
+        self._conventions = Conventions(
+            file, {f.name: Column(self._columns[f.name], f.type, f) for f in fields}
+        )
         self._marked: dict[str, tuple[int, pl.DataFrame]] = {}
 
     def read(self, advance: Callable[[float], None]) -> None:
@@ -102,7 +106,7 @@ class _TableReader:
         for field in self._fields:
             if not field.required and typed[field.name].null_count() == typed.height:
                 continue
-            read_cells(batch, field)
+            read_cells(batch, field, self._conventions)
             if marker := context.pack.null_marker(table.name, field.name):
                 self._note_marked(field, typed, apply_marker(batch, field, marker))
             if field.numeric:
@@ -146,7 +150,12 @@ class _TableReader:
         fields = {column: name for name, column in self._columns.items()}
         for remark in self._file.remarks:
             field = fields.get(remark.column or "")
-            findings.add(remark.rule, remark.message, remark.hint, table, field, record=remark.record)
+            findings.add(
+                *(remark.rule, remark.message, remark.hint, table, field),
+                record=remark.record,
+                value=remark.value,
+                severity=remark.severity,
+            )
         for name, (count, first) in self._marked.items():
             row = first.row(0, named=True)
             findings.add(

@@ -22,6 +22,7 @@ class DbfFile(TableFile):
         self._header = read_header(path)
         self._encoding = encoding or _encoding_of(self._header.code_page)
         super().__init__([field.name for field in self._header.fields], path.stat().st_size)
+        self.stores_numbers = True
         self._fields = dict(zip(self.columns, self._header.fields, strict=True))
         self.types = {name: _LAYOUT_TYPES.get(field.type, "text") for name, field in self._fields.items()}
         for field in self._header.fields:

@@ -35,6 +35,8 @@ class Remark(NamedTuple):
     hint: str
     record: int | None = None
     column: str | None = None
+    severity: str | None = None
+    value: str | None = None
 
 
 class TableFile(ABC):
@@ -54,6 +56,7 @@ class TableFile(ABC):
         self.size = size
         self.bytes_read = 0
         self.stores_numbers = False
+        self.separator = ""
 
     def remark(self, remark: Remark) -> None:
         """Keep a remark once, however often the file is read."""

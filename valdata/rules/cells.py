@@ -2,8 +2,10 @@
 
 import polars as pl
 
+from msod.conventions import Conventions
+from msod.conventions.causes import EXPONENT_ID, SPREADSHEET_FAULT
 from msod.layouts import Field
-from msod.values import EXPECTED, read_values
+from msod.values import EXPECTED
 from valdata.findings import Row
 from valdata.rules.batch import Batch
 
@@ -21,17 +23,26 @@ _NO_VALUE = (
     "\\N",
     "99/99/99",
     "99/99/9999",
+    "#NV",
+    ".",
+    "\u2013",
+    "\u2014",
 )
+# Text that a spreadsheet put in place of what was typed.
+_SPOILT = f"^({SPREADSHEET_FAULT.pattern}|{EXPONENT_ID.pattern}|#N/A)$"
 
 
-def read_cells(batch: Batch, field: Field) -> None:
+def read_cells(batch: Batch, field: Field, conventions: Conventions) -> None:
     """Read a field's cells into `batch.values`, and report those that are missing or cannot be read."""
     cells = batch.typed[field.name]
-    values = batch.values[field.name] = read_values(cells, field.type)
+    values = batch.values[field.name] = conventions.read(batch.typed, field.name)
     if field.required and cells.null_count():
         batch.reject("value-required", field, cells.is_null(), lambda _: _required(field, "is blank"))
     if values.null_count() > cells.null_count():
-        _unread(batch, field, values.is_null() & cells.is_not_null())
+        _unread(batch, field, conventions, values.is_null() & cells.is_not_null())
+    elif field.type == "text" and (spoilt := values.str.contains(_SPOILT)).any():
+        _unread(batch, field, conventions, spoilt.fill_null(False))
+        batch.empty(field, spoilt)
 
 
 def check_text(batch: Batch, field: Field, among: pl.Series | None = None) -> None:
@@ -102,14 +113,15 @@ def quoted(value: object, most: int = 40) -> str:
     return repr(text if len(text) <= most else text[: most - 3] + "...")
 
 
-def _unread(batch: Batch, field: Field, unread: pl.Series) -> None:
+def _unread(batch: Batch, field: Field, conventions: Conventions, unread: pl.Series) -> None:
     null_word = unread & batch.typed[field.name].cast(pl.String).str.to_uppercase().is_in(_NO_VALUE)
     flag_null_words(batch, field, null_word)
 
     def describe(row: Row) -> tuple[str, str]:
-        message = f"{field.name} is {quoted(row[field.name])}, which is not {EXPECTED[field.type]}."
-        if "*" in str(row[field.name]):
-            return message, "The value overflowed its field and is lost. Widen the field and export it again."
+        found = f"{field.name} is {quoted(row[field.name])}"
+        if cause := conventions.cause(field.name, str(row[field.name])):
+            return f"{found}, {cause.clause}.", cause.hint
+        message = f"{found}, which is not {EXPECTED[field.type]}."
         alone = f"the number alone, in {field.unit}" if field.numeric and field.unit else "it in that form"
         return message, f"Type {alone}" + ("." if field.required else ", or leave the cell blank.")
 

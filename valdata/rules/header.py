@@ -1,6 +1,7 @@
 """field-unknown, field-missing and field-duplicate: a file's columns against its table's fields."""
 
 from msod.files import TableFile
+from msod.files.grid import name_key
 from msod.layouts import Table
 from msod.spelling import listed, nearest
 from valdata.findings import Findings
@@ -8,11 +9,13 @@ from valdata.findings import Findings
 
 def match_columns(file: TableFile, table: Table, label: str, findings: Findings) -> dict[str, str]:
     """The file's column for each field that it has."""
-    known = {name: field.name for field in table.fields.values() for name in (field.name, *field.aliases)}
+    known = {
+        name_key(name): field.name for field in table.fields.values() for name in (field.name, *field.aliases)
+    }
     columns: dict[str, str] = {}
     unknown = []
     for name, column in zip(file.names, file.columns, strict=True):
-        field = known.get(name.strip().lower())
+        field = known.get(name_key(name))
         if field is None:
             unknown.append(name)
         elif field in columns:
