@@ -36,3 +36,12 @@ def shown(value: object) -> str:
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
     return str(value)
+
+
+def amount(value: float, unit: str = "") -> str:
+    """A figure that we worked out, to about four digits."""
+    size = abs(value)
+    digits = (
+        f"{value:.0f}" if size >= 1000 or not size else f"{value:.4g}" if size >= 1e-4 else f"{value:.7f}"
+    )
+    return f"{digits} {unit}".strip()

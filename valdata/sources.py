@@ -43,3 +43,12 @@ def procurements(stage: Stage) -> pl.DataFrame:
         _table=pl.lit("VEHP_IN"),
     )
     return pl.concat([equipment, vehicles], how="diagonal")
+
+
+def described(stage: Stage, field: str) -> pl.DataFrame:
+    """Each vehicle's `ms_id` with a text field of its procurement, where that is given."""
+    parts = [pl.DataFrame(schema={"ms_id": pl.String, field: pl.String})]
+    for name, source in (("EQUIP_IN", "veh_ms_id"), ("VEHP_IN", "ms_id")):
+        if (rows := stage.whole.get(name)) is not None:
+            parts.append(pl.DataFrame({"ms_id": rows[source], field: rows[field]}))
+    return pl.concat(parts).lazy().drop_nulls().unique("ms_id", keep="last").collect()
