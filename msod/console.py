@@ -56,10 +56,7 @@ def run(app: typer.Typer, name: str) -> None:
     except MsodError as error:
         _stop(f"{name}: {error}", error.exit_status)
     except OSError as error:
-        place = f" ({error.filename})" if error.filename else ""
-        full = error.errno in (errno.ENOSPC, errno.EFBIG)
-        remedy = "Free some disk space" if full else "See that it exists, is not in use and may be accessed"
-        _stop(f"{name}: {error.strerror or error}{place}. {remedy}, then run this again.", 2)
+        _stop(f"{name}: {remedy_for(error)}", 2)
     except (SystemExit, KeyboardInterrupt):
         raise
     except BaseException:  # A panic in Polars is no Exception.
@@ -70,6 +67,14 @@ def run(app: typer.Typer, name: str) -> None:
             f"{name}: this is a fault in the program, not in your data. Please report the lines above.",
             _OUR_FAULT,
         )
+
+
+def remedy_for(error: OSError) -> str:
+    """What the operating system refused, and what to do about it."""
+    place = f" ({error.filename})" if error.filename else ""
+    full = error.errno in (errno.ENOSPC, errno.EFBIG)
+    remedy = "Free some disk space" if full else "See that it exists, is not in use and may be accessed"
+    return f"{error.strerror or error}{place}. {remedy}, then run this again."
 
 
 def say(message: str) -> None:

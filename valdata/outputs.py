@@ -17,10 +17,14 @@ class OutputInUseError(UsageError):
     """The folder can be written, but an earlier output in it cannot be replaced."""
 
 
-def write_outputs(report: Report, folder: Path) -> list[Path]:
-    """Write report.html and XERRLOG.DBF. Neither is ever left half written."""
+def write_outputs(report: Report, folder: Path, *, commands: bool = True) -> list[Path]:
+    """Write report.html and XERRLOG.DBF. Neither is ever left half written.
+
+    Without `commands` the report names none: in the window, buttons take their place.
+    """
+    page = report_page(report, commands=commands)
     folder.mkdir(parents=True, exist_ok=True)
-    _replace(folder / HTML_REPORT, lambda path: path.write_text(report_page(report), encoding="utf-8"))
+    _replace(folder / HTML_REPORT, lambda path: path.write_text(page, encoding="utf-8"))
     _replace(folder / XERRLOG, lambda path: write_xerrlog(path, report.findings))
     return [folder / HTML_REPORT, folder / XERRLOG]
 

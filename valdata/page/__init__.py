@@ -17,7 +17,7 @@ from valdata.report import Report
 _HERE = Path(__file__).parent
 
 
-def report_page(report: Report) -> str:
+def report_page(report: Report, *, commands: bool = True) -> str:
     name = report.delivery.resolve().name
     script, style = (Markup((_HERE / f"report.{end}").read_text(encoding="utf-8")) for end in ("js", "css"))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
@@ -46,7 +46,7 @@ def report_page(report: Report) -> str:
         tag("header", tag("p.kicker", "Delivery check"), tag("h1", name), tag("p.facts", _facts(report))),
         tag(
             "main",
-            verdict.banner(report, lists),
+            verdict.banner(report, lists, commands),
             tag("nav", (tag("a", title, href=f"#{anchor}") for anchor, (title, _) in sections.items())),
             (tag("section", tag("h2", title), part, id=anchor) for anchor, (title, part) in sections.items()),
         ),

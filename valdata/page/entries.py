@@ -8,7 +8,7 @@ from msod.layouts import format_named
 from msod.spelling import shown
 from valdata.findings import Finding, Row
 from valdata.page.charts import figure
-from valdata.page.markup import badge, clipped, tag
+from valdata.page.markup import advice, badge, clipped, tag
 from valdata.page.selection import RuleList
 from valdata.plots import Signal, signal_of
 from valdata.report import Report
@@ -42,7 +42,7 @@ class Entries:
             "div.what",
             tag("p.rule-name", badge(found.kind), " ", tag("b", found.rule.title), " ", found.rule.name),
             tag("p", finding.message),
-            tag("p.hint", finding.hint),
+            tag("p.hint", advice(finding.hint)),
             self._row(finding),
         )
         return tag(

@@ -9,7 +9,7 @@ from msod.spelling import counted, listed
 from valdata.delivery import XERRLOG
 from valdata.findings import LISTED, SEVERITIES, Finding
 from valdata.page.entries import Entries
-from valdata.page.markup import badge, clipped, joined, tag
+from valdata.page.markup import advice, badge, clipped, joined, tag
 from valdata.page.selection import KINDS, RuleList, by_priority
 from valdata.report import Report
 
@@ -77,7 +77,7 @@ def _filters(report: Report, lists: list[RuleList], findings: list[Finding]) -> 
 
 
 def _rule(found: RuleList, shown: Shown) -> Markup:
-    total, entries = found.totals.total(), [entry for _, entry in shown]
+    total = found.totals.total()
     hints = {finding.hint for finding, _ in shown}
     # Where every finding has the same remedy it is said once, and stands in for the rule's general one.
     remedy = next(iter(hints)) if len(hints) == 1 else found.rule.remedy
@@ -86,7 +86,7 @@ def _rule(found: RuleList, shown: Shown) -> Markup:
         for group, count in found.totals.most_common()
         if group.table
     ]
-    rest = entries[_UNFOLDED:]
+    first, rest = _in_file_order(shown[:_UNFOLDED]), _in_file_order(shown[_UNFOLDED:])
     return tag(
         f"details.group.{found.kind}" + (".one-remedy" if len(hints) == 1 else ""),
         tag(
@@ -99,12 +99,14 @@ def _rule(found: RuleList, shown: Shown) -> Markup:
         tag(
             "div.about",
             tag("p", found.rule.explanation),
-            tag("p", tag("b", "Why it stands: " if found.kind == "waived" else "What to do: "), remedy)
+            tag(
+                "p", tag("b", "Why it stands: " if found.kind == "waived" else "What to do: "), advice(remedy)
+            )
             if found.kind != "waived" or len(hints) == 1
             else None,
             tag("p.aside", f"In {listed(places, most=12)}.") if len(places) > 1 else None,
         ),
-        tag("ul", entries[:_UNFOLDED]),
+        tag("ul", first),
         tag("details.more", tag("summary", f"{len(rest):,} more"), tag("ul", rest)) if rest else None,
         tag("p.left-out", f"Another {total - len(shown):,} did not fit this page. {_ELSEWHERE}")
         if total > len(shown)
@@ -112,6 +114,11 @@ def _rule(found: RuleList, shown: Shown) -> Markup:
         id=found.anchor,
         open=found.kind in ("error", "warning"),
     )
+
+
+def _in_file_order(shown: Shown) -> list[Markup]:
+    """Chosen for variety, but listed as one would mend them."""
+    return [entry for _, entry in sorted(shown, key=lambda pair: (pair[0].table or "", pair[0].record or 0))]
 
 
 def gravest_tests(report: Report, most: int) -> list[str]:

@@ -3,6 +3,7 @@
 A template engine would do the same, but importing one and compiling a page costs more than a small check does.
 """
 
+import re
 from collections.abc import Iterable
 from typing import TypeAlias
 
@@ -11,6 +12,7 @@ from markupsafe import Markup, escape
 Content: TypeAlias = "str | int | Iterable[Content] | None"
 
 _LONGEST_TEXT = 700
+_COMMAND = re.compile(r"`((?:valdata|efload|msod) [^`]*)`")
 _VOID = {"input", "meta", "link"}
 
 
@@ -40,6 +42,12 @@ def table(headings: Iterable[str], rows: Iterable[Iterable[Content]]) -> Markup:
 def badge(kind: str, text: str | None = None) -> Markup:
     """A severity as a sign and a word, so that colour is never the only clue."""
     return tag(f"span.badge.{kind}", text or kind.capitalize())
+
+
+def advice(text: str) -> Markup:
+    """A remedy, with the commands that it quotes set as code."""
+    parts = _COMMAND.split(text)
+    return joined(tag("code", part) if place % 2 else part for place, part in enumerate(parts))
 
 
 def clipped(text: str, longest: int) -> str:

@@ -90,6 +90,3 @@ addEventListener("beforeprint", () => {
   folded.forEach((fold) => (fold.open = true));
 });
 addEventListener("afterprint", () => folded.forEach((fold) => (fold.open = false)));
-
-// In the window of valdata gui, buttons take the place of commands.
-document.body.classList.toggle("framed", window.parent !== window);

@@ -18,7 +18,7 @@ def word(report: Report) -> str:
     return "Passed" if report.passed else "Failed"
 
 
-def banner(report: Report, lists: list[RuleList]) -> Markup:
+def banner(report: Report, lists: list[RuleList], commands: bool) -> Markup:
     counts = report.counts
     if not report.passed:
         meaning = (
@@ -31,7 +31,7 @@ def banner(report: Report, lists: list[RuleList]) -> Markup:
         f"section.verdict.{word(report).lower()}",
         tag("div.headline", tag("h2", f"{word(report)}: {meaning}"), tag("p.tally", tally)),
         tag("h3", "What to do next"),
-        tag("ol", (tag("li", step) for step in _steps(report, lists))),
+        tag("ol", (tag("li", step) for step in _steps(report, lists, commands))),
         id="verdict",
     )
 
@@ -69,7 +69,7 @@ def unchecked(report: Report) -> Markup:
     )
 
 
-def _steps(report: Report, lists: list[RuleList]) -> list[Content]:
+def _steps(report: Report, lists: list[RuleList], commands: bool) -> list[Content]:
     counts = report.counts
     errors, warnings = ([found for found in lists if found.kind == kind] for kind in ("error", "warning"))
     steps: list[Content] = []
@@ -86,7 +86,7 @@ def _steps(report: Report, lists: list[RuleList]) -> list[Content]:
         action, command = "Release the delivery", f'valdata release {place} --by "Your name"'
     else:
         action, command = "Check again", f"valdata check {place}"
-    how = tag("span.command", ": ", tag("code", command), ", with the same options as this time")
+    how = (": ", tag("code", command), ", with any options used this time") if commands else None
     return [*steps, (tag("b", action), how, ".")]
 
 
