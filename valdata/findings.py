@@ -22,7 +22,7 @@ Describe = Callable[[Row], tuple[str, str]]
 
 
 class Finding(NamedTuple):
-    """`row` is the offending row, kept for the first findings of each group."""
+    """`row` is the offending row, kept for the first findings of each group, and for every episode."""
 
     severity: str
     rule: str
@@ -172,6 +172,6 @@ class Findings:
                 Finding(
                     *(group.severity, group.rule, group.table, row.get(RECORD), group.field),
                     *(None if value is None else shown(value), row.get("ctr_tst_id"), message, hint, waiver),
-                    row if place < _ROWS_KEPT else None,
+                    row if place < _ROWS_KEPT or "_start" in row else None,
                 )
             )

@@ -90,7 +90,11 @@ def test_the_band_waits_through_a_soak(tmp_path, soak):
     ]
     (plot,) = check(tmp_path, DYNOB_IN=[dyno(sched_id="FTP")], TIME_IN=rows).plots.drives
     low, high = plot.whole.band
-    assert (min(low.y), max(high.y), high.x[-1]) == (-2, max(trace) + 2, len(trace) - 1 + soak)
+    assert (min(filter(None, low.y)), max(filter(None, high.y)), high.x[-1]) == (
+        -2,
+        max(trace) + 2,
+        len(trace) - 1 + soak,
+    )
     # The hot start repeats the cold start's top speed.
     hot = 1373 + trace[1373:].index(max(trace[1373:])) + soak
     assert any(abs(x - hot) < 6 and y == max(trace[1373:]) + 2 for x, y in zip(high.x, high.y, strict=True))
@@ -104,3 +108,11 @@ def test_plots_are_bounded_and_the_page_says_so(tmp_path):
     page = report_page(report)
     assert f"The first {DRIVES} of {len(names)} drives" in page
     assert f"{PER_RULE} of the flagged signals are plotted" in page
+
+
+def test_every_unusual_stretch_is_marked_though_one_finding_tells_of_them(tmp_path):
+    (bounds,) = shipped_pack().bounds("TIME_IN", "speed")
+    fast = {*range(40, 46), 300}
+    rows = [row | {"speed": bounds.usual_max + 1 if row["dynosecs"] in fast else 50} for row in wavy()]
+    plots = {signal.rule: plot for signal, plot in check(tmp_path, TIME_IN=rows).plots.flagged.items()}
+    assert plots["value-unusual"].episodes == [(40, 45), (300, 300)]

@@ -102,7 +102,7 @@ def test_an_upload_that_breaks_off_leaves_the_earlier_file(window):
 
 
 def test_only_what_has_passed_unchanged_is_released(window):
-    ask(window.url, "PUT", "file?name=EQUIP_IN.csv", GOOD.replace(b"TIER_1", b"?"))
+    ask(window.url, "PUT", "file?name=EQUIP_IN.csv", GOOD.replace(b"TIER_1", b"TEIR_1"))
     ask(window.url, "POST", "check")
     assert ask(window.url, "POST", "release?by=Lead")[0] == 400
     ask(window.url, "PUT", "file?name=EQUIP_IN.csv", GOOD)

@@ -8,6 +8,7 @@ from pathlib import Path
 from markupsafe import Markup
 
 from msod.pack import shipped_pack
+from msod.spelling import counted
 from valdata.page import delivered, verdict
 from valdata.page.findings import findings_section
 from valdata.page.markup import tag
@@ -57,5 +58,6 @@ def report_page(report: Report, *, commands: bool = True) -> str:
 
 def _facts(report: Report) -> str:
     pack = "built-in rule pack" if report.pack is shipped_pack() else f"rule pack {report.pack.version}"
-    facts = [f"Checked {datetime.now():%Y-%m-%d %H:%M}", f"format {report.format}", pack]
+    size = f"{counted(sum(report.tables.values()), 'row')} in {counted(len(report.files), 'table')}"
+    facts = [f"Checked {datetime.now():%Y-%m-%d %H:%M}", size, f"format {report.format}", pack]
     return " \N{MIDDLE DOT} ".join([*facts, "strict"] if report.strict else facts)

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from valdata.page.markup import tag
 from valdata.plots import Line, Plot, View
 
-_HEIGHT, _TOP, _BOTTOM, _LEFT, _RIGHT = 210, 22, 40, 64, 16
+_HEIGHT, _TOP, _BOTTOM, _LEFT, _RIGHT = 210, 22, 40, 64, 28
 _WIDE, _WHOLE, _CLOSE = 1000, 620, 380
 # Lines are drawn at ten times the scale, so that their points are short whole numbers.
 _FINE = 10
@@ -46,14 +46,13 @@ def figure(plot: Plot, anchor: str | None = None) -> Markup:
 def _svg(plot: Plot, view: View, width: int, name: str) -> Markup:
     x = _Scale(view.start, max(view.end, view.start + 1), _LEFT, width - _RIGHT)
     y, y_ticks = _value_axis([view.line, *(view.band or ())])
-    x_ticks, x_label = _time_axis(x, plot.time_unit, width // 110)
+    x_ticks, x_label = _time_axis(x, plot.time_unit, width // (70 if plot.time_unit else 100))
     floor, middle = _HEIGHT - _BOTTOM, (_TOP + _HEIGHT - _BOTTOM) // 2
     grid = "".join(f"M{x.start} {y.at(tick)}H{x.end}" for tick in y_ticks)
     axis = f"M{x.start} {floor}H{x.end}" + "".join(f"M{x.at(tick)} {floor}v4" for tick in x_ticks)
     drawn = []
     if view.band:
-        low, high = view.band
-        drawn.append(_path("band", _course(Line(low.x + high.x[::-1], low.y + high.y[::-1]), x, y) + "z"))
+        drawn.append(_path("band", _course(_outline(*view.band), x, y) + "z"))
     if view.speed:
         drawn.append(_path("speed", _course(view.speed, x, _value_axis([view.speed])[0])))
     drawn.append(_path("line", _course(view.line, x, y)))
@@ -76,14 +75,20 @@ def _svg(plot: Plot, view: View, width: int, name: str) -> Markup:
 
 def _episodes(plot: Plot, x: _Scale) -> list[Markup]:
     """A shaded stretch under a triangle for each episode, wide enough to see however short it was."""
-    marks = []
-    for start, end in plot.episodes:
-        if end >= x.low and start <= x.high:
-            left, right = x.at(max(start, x.low)) - 3, x.at(min(end, x.high)) + 3
-            size = {"width": round(right - left, 1), "height": _HEIGHT - _BOTTOM - _TOP + 6}
-            marks.append(tag("rect.episode", x=round(left, 1), y=_TOP - 6, **size))
-            marks.append(_path("pointer", f"M{(left + right) / 2:.1f} {_TOP - 7}l-6 -10h12z"))
-    return marks
+    spans = {
+        (round(x.at(max(start, x.low))) - 3, round(x.at(min(end, x.high))) + 3)
+        for start, end in plot.episodes
+        if end >= x.low and start <= x.high
+    }
+    shades = "".join(f"M{left} {_TOP - 6}H{right}V{_HEIGHT - _BOTTOM}H{left}z" for left, right in spans)
+    pointers = "".join(f"M{(left + right) / 2} {_TOP - 7}l-6 -10h12z" for left, right in spans)
+    return [_path("episode", shades), _path("pointer", pointers)] if spans else []
+
+
+def _outline(low: Line, high: Line) -> Line:
+    """Along one edge and back along the other, without lifting the pen at a soak."""
+    points = zip(low.x + high.x[::-1], low.y + high.y[::-1], strict=True)
+    return Line(*map(list, zip(*(point for point in points if point[1] is not None), strict=True)))
 
 
 def _path(kind: str, course: str) -> Markup:

@@ -6,7 +6,7 @@ from markupsafe import Markup
 from msod.files import RECORD
 from msod.layouts import format_named
 from msod.spelling import shown
-from valdata.findings import Finding, Row
+from valdata.findings import Finding
 from valdata.page.charts import figure
 from valdata.page.markup import advice, badge, clipped, tag
 from valdata.page.selection import RuleList
@@ -15,6 +15,7 @@ from valdata.report import Report
 
 _LONGEST_CELL = 80
 _MOST_CELLS = 120
+_IDS = ("ctr_tst_id", "trip_id", "meas_id")
 
 
 class Entries:
@@ -24,7 +25,7 @@ class Entries:
         self._report = report
         self._tables = format_named(report.format).tables
         self._plotted: dict[Signal, str] = {}
-        self._staged: dict[tuple[str | None, int | None], Row] = {}
+        self._staged = dict(report.plots.rows)
         for name, rows in report.rows.items():
             if records := [f.record for f in findings if f.table == name and f.record is not None]:
                 found = rows.filter(pl.col(RECORD).is_in(records)).iter_rows(named=True)
@@ -35,6 +36,7 @@ class Entries:
         where = tag(
             "div.where",
             tag("b", file or "Delivery"),
+            " ",
             None if finding.record is None else tag("span", f"record {finding.record}"),
             tag("span.test-id", f"test {clipped(finding.ctr_tst_id, 40)}") if finding.ctr_tst_id else None,
         )
@@ -70,9 +72,9 @@ class Entries:
         layout = self._tables.get(finding.table or "")
         names = layout.fields if layout else [name for name in row if not name.startswith("_")]
         cells = {name: row.get(name) for name in names}
-        if finding.record is None or sum(value is not None for value in cells.values()) < 2:
+        if finding.record is None or all(value is None or name in _IDS for name, value in cells.items()):
             return None
-        if finding.field in cells and cells[finding.field] is None:
+        if finding.field in cells and cells[finding.field] is None and not signal_of(finding):
             cells[finding.field] = finding.value
         listed = [
             tag(

@@ -11,6 +11,7 @@ from valdata.findings import LISTED, SEVERITIES, Finding
 from valdata.page.entries import Entries
 from valdata.page.markup import advice, badge, clipped, joined, tag
 from valdata.page.selection import KINDS, RuleList, by_priority
+from valdata.plots import signal_of
 from valdata.report import Report
 
 MOST_FINDINGS = 1000
@@ -42,7 +43,7 @@ def findings_section(report: Report, lists: list[RuleList]) -> Markup:
     return joined(
         tag("p.aside", cut, _ELSEWHERE) if len(findings) < total else None,
         _filters(report, lists, findings),
-        tag("div", (_rule(found, shown[found.anchor]) for found in lists), id="by-rule"),
+        tag("div", (_rule(report, found, shown[found.anchor]) for found in lists), id="by-rule"),
         tag("div", _tests(report, findings), id="by-test", hidden=True) if report.log.by_test else None,
     )
 
@@ -76,7 +77,7 @@ def _filters(report: Report, lists: list[RuleList], findings: list[Finding]) -> 
     )
 
 
-def _rule(found: RuleList, shown: Shown) -> Markup:
+def _rule(report: Report, found: RuleList, shown: Shown) -> Markup:
     total = found.totals.total()
     hints = {finding.hint for finding, _ in shown}
     # Where every finding has the same remedy it is said once, and stands in for the rule's general one.
@@ -105,6 +106,7 @@ def _rule(found: RuleList, shown: Shown) -> Markup:
             if found.kind != "waived" or len(hints) == 1
             else None,
             tag("p.aside", f"In {listed(places, most=12)}.") if len(places) > 1 else None,
+            _plots_left_out(report, found),
         ),
         tag("ul", first),
         tag("details.more", tag("summary", f"{len(rest):,} more"), tag("ul", rest)) if rest else None,
@@ -113,6 +115,16 @@ def _rule(found: RuleList, shown: Shown) -> Markup:
         else None,
         id=found.anchor,
         open=found.kind in ("error", "warning"),
+    )
+
+
+def _plots_left_out(report: Report, found: RuleList) -> Markup | None:
+    signals = set(filter(None, map(signal_of, found.findings)))
+    plotted = len(signals & report.plots.flagged.keys())
+    return (
+        tag("p.aside", f"{plotted} of the flagged signals are plotted.")
+        if 0 < plotted < len(signals)
+        else None
     )
 
 

@@ -25,7 +25,7 @@ def banner(report: Report, lists: list[RuleList], commands: bool) -> Markup:
             "this delivery cannot be released yet" if counts["error"] else "a strict check allows no warning"
         )
     else:
-        meaning = "with warnings to look at" if counts["warning"] else "ready to release"
+        meaning = "look at the warnings, then release" if counts["warning"] else "ready to release"
     tally = (badge(level if counts[level] else "none", counted(counts[level], level)) for level in SEVERITIES)
     return tag(
         f"section.verdict.{word(report).lower()}",
@@ -86,7 +86,7 @@ def _steps(report: Report, lists: list[RuleList], commands: bool) -> list[Conten
         action, command = "Release the delivery", f'valdata release {place} --by "Your name"'
     else:
         action, command = "Check again", f"valdata check {place}"
-    how = (": ", tag("code", command), ", with any options used this time") if commands else None
+    how = (": ", tag("code", command), ", with the same options") if commands else None
     return [*steps, (tag("b", action), how, ".")]
 
 

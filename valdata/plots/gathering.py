@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import polars as pl
 
+from msod.files import RECORD
 from msod.layouts import Table
 from valdata.context import Context
-from valdata.findings import Finding
+from valdata.findings import Finding, Row
 from valdata.plots.drawing import SPEEDS, Plotter
 from valdata.plots.shapes import Plot
 from valdata.series_store import TEST
@@ -43,6 +44,8 @@ class Plots:
 
     def __init__(self) -> None:
         self.flagged: dict[Signal, Plot] = {}
+        # The first row of each episode that is plotted, by table and record.
+        self.rows: dict[tuple[str | None, int | None], Row] = {}
         self.drives: list[Plot] = []
         self.drive_count = 0
         self._wanted: dict[Signal, list[Finding]] = {}
@@ -65,6 +68,8 @@ class Plots:
                     test, findings = rows.slice(*span), self._wanted.pop(signal)
                     if plot := plotter.flagged(table, test, signal.field, signal.meas_id, findings):
                         self.flagged[signal] = plot
+                        firsts = test.filter(pl.col(RECORD).is_in([f.record for f in findings]))
+                        self.rows.update(((name, row[RECORD]), row) for row in firsts.iter_rows(named=True))
             if name in SPEEDS and rows[SPEEDS[name]].null_count() < rows.height:
                 self.drive_count += len(spans)
                 for span in list(spans.values())[: DRIVES - len(self.drives)]:

@@ -59,7 +59,7 @@ def check_trace(context: Context, line: Timeline, tests: pl.DataFrame) -> None:
     suspects = line.ordinal.filter(outside["_out"]).unique().implode()
     rows = rows.hstack([line.rows["test_phase"]]).with_row_index("_at").filter(_N.is_in(suspects))
     rows = rows.with_columns(tests["sched_id"].gather(rows["_n"]))
-    rows = _realigned(_scheduled(rows, limits), band, limits)
+    rows = _realigned(scheduled(rows, limits), band, limits)
     _report(context, line, rows.hstack(_outside(rows, band, limits=True)), limits)
 
 
@@ -72,7 +72,7 @@ def _outside(rows: pl.DataFrame, band: pl.DataFrame, lag: int = 0, *, limits: bo
     return edges.hstack([out.alias("_out")]) if limits else out.to_frame("_out")
 
 
-def _scheduled(rows: pl.DataFrame, limits: dict[str, float]) -> pl.DataFrame:
+def scheduled(rows: pl.DataFrame, limits: dict[str, float]) -> pl.DataFrame:
     """Each row's second of the schedule, which stands still during a soak, and the `_part` between soaks."""
     step, phase = pl.when(_N.shift() == _N).then(_TIME.diff()), pl.col("test_phase")
     is_ftp, soak = pl.col("sched_id").is_in(FTP_SCHEDULES), FTP_BAG_ENDS[1]
