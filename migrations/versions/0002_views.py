@@ -124,7 +124,8 @@ def tests():
         )
         view(name, comment, ([*RESULT, *VEHICLE_COLUMNS, *columns], joins))
 
-    composite = "CASE WHEN EXISTS (SELECT 1 FROM result p WHERE p.resultgrp = r.resultid) THEN 1 ELSE 0 END"
+    # Nearly every resultgrp is 0. Unless told to pass those over, PostgreSQL scans result once for each test.
+    composite = "CASE WHEN EXISTS (SELECT 1 FROM result p WHERE p.resultgrp = r.resultid AND p.resultgrp > 0) THEN 1 ELSE 0 END"
     exhaust = [
         *plain("t", "odometer testwght road_hp"),
         *DYNOTYPE,

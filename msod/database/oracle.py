@@ -50,6 +50,8 @@ _TYPES: dict[type, Any] = {
 }
 _TEXT = r"'[^']*'"
 _LINE = 110
+# VARCHAR2 holds 4,000 bytes, and a letter may take four.
+_LONGEST = 1000
 
 
 class _Preparer(OracleIdentifierPreparer):
@@ -119,6 +121,8 @@ def view(sql: str) -> str:
 
 def _column(column: Column[Any], empty: set[str]) -> Column[Any]:
     kind = next((kind for base, kind in _TYPES.items() if isinstance(column.type, base)), column.type)
+    if (getattr(kind, "length", None) or 0) > _LONGEST:
+        kind = oracle.CLOB()
     default = getattr(column.server_default, "arg", None)
     nullable = column.nullable or column.name in empty
     return Column(column.name, kind, nullable=nullable, server_default=default, autoincrement=False)

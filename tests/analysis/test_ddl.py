@@ -78,7 +78,7 @@ def test_oracle_gets_its_own_types(text, created):
 
 
 def test_oracles_limits_are_kept(text, created):
-    code = re.sub(r"(?m)^(COMMENT|--) .*", "", text)
+    code = re.sub(r"(?m)^(COMMENT|--) .*\n?", "", text)
     assert not re.search(r"\bLIMIT\b|\bBOOLEAN\b|\bTRUE\b|\bFALSE\b|\bVARCHAR\(|''|(FROM|JOIN) \w+ AS ", code)
     assert not re.search(r"[^;]\n\s*\n", code.partition("CREATE")[2].strip()), (
         "a blank line ends a statement in SQL*Plus"

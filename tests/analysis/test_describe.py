@@ -45,7 +45,7 @@ def test_every_table_and_view_can_be_described_with_every_column_explained():
         (["lb/bhp-hr"], r"bsfc_meas"),
         (["diesel", "POWERED"], r"DIES +fueltype"),
         (["methane"], r"METHANE +meastype .*Grams/Mile"),
-        (["running-loss"], r"runloss +table"),
+        (["running-loss"], r"runl_bag +table"),
         (["repair", "--search"], r"repar_odom|rep_time"),
         (["TIME_IN.r_nox"], r"r_nox +g/s +dynotime.r_nox"),
     ],

@@ -45,7 +45,7 @@ def test_every_public_function_is_documented_with_its_arguments():
         for name in package.__all__:
             public = getattr(package, name)
             assert public.__doc__
-            assert name in page
+            assert name in page, f"Describe {name} in docs/python-api.md."
             if inspect.isfunction(public):
                 [row] = [
                     line for line in page.splitlines() if line.startswith(f"| `{package.__name__}.{name}(")

@@ -154,7 +154,9 @@ def test_a_filter_on_resultid_uses_the_indexes(everything, engine, name):
             assert len(scans) <= (name == "measurements"), plan
         else:
             # Tables this small would be scanned by choice.
-            connection.execute("SET enable_seqscan = off")
+            connection.execute(
+                "SET enable_seqscan = off; SET enable_mergejoin = off; SET enable_hashjoin = off; SET jit = off"
+            )
             [([plan],)] = connection.execute(f"EXPLAIN (FORMAT JSON) {query}").fetchall()
             scans = [step for step in _steps(plan["Plan"]) if "resultid" in tables[step["Relation Name"]].c]
             assert scans
@@ -189,3 +191,22 @@ def _steps(node):
 )
 def test_the_guides_conditions_work_as_printed(study, query, count):
     assert value(study, f"SELECT COUNT(*) FROM {query}") == count
+
+
+def test_postgresql_reads_no_table_whole_for_each_row_of_a_view(make_db):
+    """With the statistics of real data, in which nearly every link is 0."""
+    db = make_db("postgresql")
+    execute(
+        db,
+        "INSERT INTO m_source (ms_id, ms_type) SELECT n, 1 FROM generate_series(0, 400) n",
+        "INSERT INTO result (resultid, ms_id, ms_type, res_kind) SELECT n, n / 4, 1, "
+        "CASE WHEN n % 4 = 1 THEN 'REPAIR' ELSE 'DYNOTEST' END FROM generate_series(1, 1600) n",
+        "INSERT INTO dynotest (resultid) SELECT resultid FROM result WHERE res_kind = 'DYNOTEST'",
+        "INSERT INTO repair (resultid) SELECT resultid FROM result WHERE res_kind = 'REPAIR'",
+        "ANALYZE m_source, result, dynotest, repair",
+    )
+    for name in ("exhaust_tests", "repair_effects"):
+        plan = value(db, f"EXPLAIN (ANALYZE, FORMAT JSON) SELECT * FROM {name}")[0]["Plan"]
+        scans = [step for step in _steps(plan) if step["Relation Name"] == "result"]
+        read = sum(s["Actual Loops"] * (s["Actual Rows"] + s.get("Rows Removed by Filter", 0)) for s in scans)
+        assert read < 20 * 1600, name
