@@ -33,8 +33,7 @@ _NO_DAY = (date(1899, 12, 30), date(1899, 12, 31), date(1900, 1, 1))
 
 def trimmed(cells: pl.Expr) -> pl.Expr:
     """Text without the spaces around it; blank is NULL."""
-    text = cells.str.strip_chars()
-    return pl.when(text != "").then(text)
+    return cells.str.strip_chars().replace("", None)
 
 
 def read_values(cells: pl.Series, kind: str, *, day_first: bool = False) -> pl.Series:
@@ -104,4 +103,5 @@ def _datetimes(cells: pl.Series, day_first: bool) -> pl.Series:
         return cells.str.to_datetime("%Y-%m-%d %H:%M:%S", time_unit="us", strict=False)
     parts = split_moments(cells)
     days = _each(parts["day"], lambda text: _date(text, None, day_first), pl.Date())
-    return days.dt.combine(_each(parts["clock"], read_clock, pl.Time())).alias(cells.name)
+    clocks = _each(parts["clock"], read_clock, pl.Time())
+    return days.dt.combine(pl.lit(clocks)).alias(cells.name)

@@ -34,14 +34,14 @@ def open_table(
     if path.suffix.lower() == ".dbf":
         from msod.files.dbf_reader import DbfFile
 
-        return DbfFile(path, encoding, next(iter(companions(path)), None))
+        return DbfFile(path, encoding, companions(path))
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         from msod.files.workbook import open_sheet
 
         return open_sheet(path, sheet, expected)
     from msod.files.text_reader import TextFile
 
-    return TextFile(path, encoding)
+    return TextFile(path, encoding, expected)
 
 
 def companions(path: Path) -> list[Path]:

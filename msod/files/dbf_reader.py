@@ -1,129 +1,203 @@
 """DBF records, decoded a column at a time."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
 
+from msod.files.code_pages import NAME_IT, SAMPLES, WINDOWS, choose_encoding, encoding_named
+from msod.files.dbf_cells import BYTES, DAY_MS, JULIAN_1970, cells_of, is_faulty
 from msod.files.dbf_header import DbfField, read_header
-from msod.files.table_file import BATCH_BYTES, RECORD, TableFile, UnreadableError
+from msod.files.dbf_memos import Memos
+from msod.files.table_file import BATCH_BYTES, RECORD, Remark, TableFile, UnreadableError
+from msod.spelling import counted
 
-JULIAN_1970 = 2440588
-DAY_MS = 86_400_000
-_DELETED = 0x2A
-_LAYOUT_TYPES = {"N": "number", "F": "number", "B": "number", "Y": "number", "I": "integer"}
-_LAYOUT_TYPES |= {"D": "date", "T": "datetime", "L": "logical"}
-_BYTES = pl.col("bytes")
+__all__ = ["DAY_MS", "JULIAN_1970", "DbfFile"]
+
+_DELETED = b"*"
+_LAYOUT_TYPES = dict.fromkeys("NFBYO", "number") | dict.fromkeys("I+", "integer")
+_LAYOUT_TYPES |= {"D": "date", "T": "datetime", "@": "datetime", "L": "logical"}
+# What programs write for a blank, besides spaces.
+_BLANK_DATES = ["0", "00000000", "/  /", "-  -", ".  ."]
+_BATCH_RECORDS = 500_000
 
 
 class DbfFile(TableFile):
-    def __init__(self, path: Path, encoding: str | None, memo: Path | None) -> None:
-        self._path = path
+    def __init__(self, path: Path, encoding: str | None, companions: list[Path]) -> None:
+        self._path, self._named_encoding, self._companions = path, encoding, companions
         self._header = read_header(path)
-        self._encoding = encoding or _encoding_of(self._header.code_page)
         super().__init__([field.name for field in self._header.fields], path.stat().st_size)
         self.stores_numbers = True
+        self.remarks += self._header.remarks
         self._fields = dict(zip(self.columns, self._header.fields, strict=True))
-        self.types = {name: _LAYOUT_TYPES.get(field.type, "text") for name, field in self._fields.items()}
-        for field in self._header.fields:
-            if field.type not in "CNFDLTIYB":
-                raise UnreadableError(
-                    "file-unreadable",
-                    f"Field {field.name} of {path.name} has type {field.type}, which is not read.",
-                    "Export it as a character field.",
-                )
+        self._memos = Memos(path, self._header.version, companions)
+        self.types = {
+            name: "text" if field.in_memo else _LAYOUT_TYPES.get(field.type, "text")
+            for name, field in self._fields.items()
+        }
 
     def batches(self) -> Iterator[pl.DataFrame]:
+        deleted, first_deleted = 0, None
+        for block, first in self._blocks():
+            marks = block[:: self._header.record_length]
+            if _DELETED in marks:
+                deleted, first_deleted = (
+                    deleted + marks.count(_DELETED),
+                    first_deleted or first + marks.index(_DELETED),
+                )
+            cells = self._undecoded(block, first, self._fields)
+            if cells.height:
+                yield self._decoded(cells, block)
+        if deleted:
+            message = f"{self._path.name} has {counted(deleted, 'record')} marked as deleted, and not read."
+            self.remark(
+                Remark("file-reading", message, "RECALL any that are to be delivered.", first_deleted)
+            )
+
+    def _blocks(self) -> Iterator[tuple[bytes, int]]:
+        """Runs of whole records, each with the number of its first."""
         length, total = self._header.record_length, self._header.records
-        step = max(BATCH_BYTES // length, 1)
+        step = min(max(BATCH_BYTES // (length + self._memos.size // max(total, 1)), 1), _BATCH_RECORDS)
         with self._path.open("rb") as file:
             file.seek(self._header.data_start)
             for first in range(0, total, step):
-                count = min(step, total - first)
-                block = file.read(count * length)
-                if len(block) < count * length:
+                size = min(step, total - first) * length
+                if len(block := file.read(size)) < size:
                     raise UnreadableError(
                         "file-damaged", f"{self._path.name} shrank while it was read.", "Check it again."
                     )
                 self.bytes_read = file.tell()
-                yield self._decode(block, first + 1, count)
+                yield block, first + 1
 
-    def _decode(self, block: bytes, first: int, count: int) -> pl.DataFrame:
+    def _undecoded(self, block: bytes, first: int, fields: dict[str, DbfField]) -> pl.DataFrame:
+        """The live records' cells, with text still in bytes."""
         length = self._header.record_length
+        count = len(block) // length
         # Each record becomes a view into the one block, so nothing is copied.
         records = (
             pl.Series("bytes", [block])
             .new_from_index(0, count)
             .to_frame()
             .select(
-                _BYTES.bin.slice(pl.int_range(0, count * length, length), length),
+                BYTES.bin.slice(pl.int_range(0, count * length, length), length),
                 pl.int_range(first, first + count, dtype=pl.UInt32).alias(RECORD),
             )
         )
         if _DELETED in block[::length]:
-            records = records.filter(_BYTES.bin.get(0) != _DELETED)
+            records = records.filter(BYTES.bin.get(0) != _DELETED[0])
         cells = records.select(
-            RECORD, *(self._cells(field).alias(name) for name, field in self._fields.items())
+            RECORD,
+            *(
+                cells_of(field, self._header, moments_as_text=self._has_faults(records, field)).alias(name)
+                for name, field in fields.items()
+            ),
         )
+        for name, field in fields.items():
+            if field.in_memo:
+                memos = self._memos.read(cells[name], cells[RECORD], field.name)
+                cells = cells.with_columns(memos if field.type == "M" else memos.bin.encode("hex"))
+        return cells
+
+    def _has_faults(self, records: pl.DataFrame, field: DbfField) -> bool:
+        faulty = is_faulty(field, self._header)
+        if faulty is None or (found := records.filter(faulty)).is_empty():
+            return False
+        if field.type in "VQ":
+            record = found[RECORD][0]
+            message = (
+                f"{field.name} in record {record} of {self._path.name} claims to be longer than its field."
+            )
+            raise UnreadableError("file-damaged", message, "Export the table again.", record)
+        return True
+
+    def _decoded(self, cells: pl.DataFrame, block: bytes) -> pl.DataFrame:
         texts = [name for name, dtype in cells.schema.items() if dtype == pl.Binary]
-        try:
-            if self._encoding != "utf-8" and not _is_ascii(cells, texts, block):
-                raise pl.exceptions.ComputeError
-            cells = cells.cast(dict.fromkeys(texts, pl.String))
-        except pl.exceptions.ComputeError:
-            cells = cells.with_columns(self._decoded(cells[name]) for name in texts)
-        return cells.with_columns(
-            pl.nth(cells.columns.index(name)).str.strip_chars_end(" \0") for name in texts
+        found = _as_ascii(cells, texts, block.isascii() and not self._memos.size)
+        if found is None:
+            found = cells.with_columns(self._decoded_column(cells[name], cells[RECORD]) for name in texts)
+        # Readers of numbers trim spaces anyway, so only other padding is worth a pass.
+        numbers = [name for name in texts if self._fields[name].type in "NF"]
+        text = pl.col(numbers).str
+        odd = (
+            text.ends_with("\0") | text.starts_with("\0") | text.ends_with(".") | text.ends_with(" ")
+        ).any()
+        padded = found.select(odd).row(0, named=True) if numbers else {}
+        return found.with_columns(
+            _unpadded(pl.col(name), self._fields[name]).alias(name)
+            for name in texts
+            if padded.get(name, True)
         )
 
-    def _cells(self, field: DbfField) -> pl.Expr:
-        cells = _BYTES.bin.slice(field.offset, field.length)
-        if field.type == "T":
-            day, ms = (
-                _BYTES.bin.slice(field.offset + at, 4).bin.reinterpret(dtype=pl.Int32) for at in (0, 4)
-            )
-            # Whole seconds are often stored a millisecond short.
-            moment = (day.cast(pl.Int64) - JULIAN_1970) * DAY_MS + (ms.cast(pl.Int64) + 500) // 1000 * 1000
-            cells = pl.when((day != 0) & (cells != b" " * 8)).then((moment * 1000).cast(pl.Datetime("us")))
-        elif field.type == "L":
-            cells = pl.when(cells != b"?").then(cells)
-        elif field.type == "I":
-            cells = cells.bin.reinterpret(dtype=pl.Int32).cast(pl.String)
-        elif field.type == "Y":
-            cells = (
-                (cells.bin.reinterpret(dtype=pl.Int64).cast(pl.String) + "e-4")
-                .cast(pl.Float64)
-                .cast(pl.String)
-            )
-        elif field.type == "B":
-            cells = cells.bin.reinterpret(dtype=pl.Float64).cast(pl.String)
-        if field.null_bit is None:
-            return cells
-        flags = _BYTES.bin.get(self._header.flags_offset + field.null_bit // 8)
-        return pl.when(flags & (1 << field.null_bit % 8) == 0).then(cells)
-
-    def _decoded(self, cells: pl.Series) -> pl.Series:
-        distinct = cells.drop_nulls().unique()
-        try:
-            texts = [value.decode(self._encoding) for value in distinct]
-        except UnicodeDecodeError as error:
-            raise UnreadableError(
-                "file-unreadable",
-                f"Field {cells.name} of {self._path.name} holds bytes that are not {self._encoding} text.",
-                "Name the file's code page with --encoding.",
-            ) from error
+    def _decoded_column(self, cells: pl.Series, records: pl.Series) -> pl.Series:
+        if (plain := _as_ascii(cells.to_frame(), [cells.name], False)) is not None:
+            return plain.to_series()
+        # Outside text, no byte beyond ASCII means anything; it only has to be shown in a finding.
+        encoding = self._encoding if self.types[cells.name] == "text" else "latin-1"
+        distinct, texts = cells.drop_nulls().unique(maintain_order=True), []
+        for value in distinct.to_list():
+            try:
+                texts.append(value.decode(encoding).encode().decode())
+            except UnicodeError as error:
+                record = records[cells.to_list().index(value)]
+                message = f"{cells.name} in record {record} of {self._path.name} is not {encoding} text."
+                raise UnreadableError("file-unreadable", message, NAME_IT, record) from error
         return cells.replace_strict(distinct, texts, default=None, return_dtype=pl.String)
 
+    @cached_property
+    def _encoding(self) -> str:
+        """Asked for only once there is text beyond ASCII."""
+        named, marked = self._named_encoding or self._cpg_encoding(), self._marked_encoding()
+        if named or (marked and marked != WINDOWS):
+            return named or str(marked)
+        # Programs that know nothing of code pages write no mark, or that of Windows.
+        encoding, remark = choose_encoding(self._path.name, self._samples(), marked)
+        if remark:
+            self.remark(remark)
+        return encoding
 
-def _is_ascii(cells: pl.DataFrame, texts: list[str], block: bytes) -> bool:
-    if block.isascii():
-        return True
-    # Null flags and binary fields may hold any byte, so look at the text alone.
-    text = pl.all().cast(pl.String)
-    return all(cells.select(texts).select((text.str.len_bytes() == text.str.len_chars()).all()).row(0))
+    def _cpg_encoding(self) -> str | None:
+        for path in self._companions:
+            if path.suffix.lower() == ".cpg":
+                with path.open("rb") as file:
+                    return encoding_named(file.read(40).decode("ascii", "ignore"))
+        return None
+
+    def _marked_encoding(self) -> str | None:
+        from dbfread.codepages import codepages
+
+        if self._header.code_page and self._header.code_page in codepages:
+            return encoding_named(codepages[self._header.code_page][0])
+        return encoding_named(self._header.driver or "")
+
+    def _samples(self) -> list[bytes]:
+        fields = {name: field for name, field in self._fields.items() if field.type in "CVM"}
+        samples: dict[bytes, None] = {}
+        for block, first in self._blocks():
+            cells = self._undecoded(block, first, fields)
+            for name in fields:
+                if _as_ascii(cells.select(name), [name], False) is None:
+                    distinct = cells[name].drop_nulls().unique(maintain_order=True).to_list()
+                    samples |= dict.fromkeys([value for value in distinct if not value.isascii()][:SAMPLES])
+            if len(samples) >= SAMPLES:
+                break
+        return list(samples)
 
 
-def _encoding_of(code_page: int) -> str:
-    from dbfread.codepages import codepages
+def _as_ascii(cells: pl.DataFrame, texts: list[str], known: bool) -> pl.DataFrame | None:
+    """The cells with their bytes as text, if all of those are ASCII."""
+    try:
+        cells = cells.with_columns(pl.col(texts).cast(pl.String))
+    except pl.exceptions.PolarsError:
+        return None
+    if known or not texts:
+        return cells
+    text = pl.col(texts).str
+    return cells if all(cells.select((text.len_bytes() == text.len_chars()).all()).row(0)) else None
 
-    return str(codepages[code_page][0]) if code_page and code_page in codepages else "cp1252"
+
+def _unpadded(cells: pl.Expr, field: DbfField) -> pl.Expr:
+    if field.type not in "NFD":
+        return cells.str.strip_chars_end(" \0")
+    text = cells.str.strip_chars(" \0")
+    return text.replace(_BLANK_DATES if field.type == "D" else ".", None)

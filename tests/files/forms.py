@@ -7,10 +7,12 @@ import zipfile
 import openpyxl
 
 from msod.files import RECORD, open_table
+from msod.listing import plain
 from msod.pack import shipped_pack
 from tests.deliveries import dyno, vehicle
 from valdata.checking import Options, examine
 from valdata.delivery import open_delivery
+from valdata.showing import open_shown, shown_rows
 
 TABLES = {"EQUIP_IN": [vehicle()], "DYNOB_IN": [dyno(thc=0.25)]}
 
@@ -56,3 +58,9 @@ def staged(path, table, *fields, **options):
     with open_delivery(path) as delivery, examine(delivery, shipped_pack(), Options(**options)) as done:
         rows = done.context.stage.whole.get(table)
         return done.report, [] if rows is None else rows.select(fields).rows()
+
+
+def shown(path, encoding=None, sheet=None):
+    """The open file, and its rows as `valdata show --as jsonl` gives them."""
+    file, table = open_shown(path, encoding, sheet)
+    return file, [[plain(value) for value in row] for row in shown_rows(file, table)]

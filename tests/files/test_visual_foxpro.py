@@ -39,7 +39,10 @@ def test_a_deleted_record_is_passed_over_and_keeps_its_number(tmp_path):
     path = foxpro_table(folder / "EQUIP_IN.dbf", "ctr_tst_id C(12); veh_ms_id C(17); model_yr N(4,0)", rows)
     with dbf.Table(str(path)) as table:
         dbf.delete(table[0])
-    assert found(check_delivery(folder)) == [("error", "value-range", "EQUIP_IN", 2, "model_yr")]
+    assert found(check_delivery(folder)) == [
+        ("error", "value-range", "EQUIP_IN", 2, "model_yr"),
+        ("note", "file-reading", "EQUIP_IN", 1, None),
+    ]
 
 
 def test_a_file_cut_short_is_damaged(tmp_path):

@@ -14,26 +14,31 @@ def show(
         Literal["table", "csv", "jsonl"], typer.Option("--as", help="How to print it.")
     ] = "table",
     encoding: EncodingOption = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet to print, where a workbook has several.")
+    ] = None,
 ) -> None:
     """Print a table file as it is read.
 
     Example: valdata show week12/XERRLOG.DBF --as csv
     """
     from msod import listing
-    from msod.files import open_table
     from valdata.checking import check_encoding
-    from valdata.showing import shown_rows
+    from valdata.showing import open_shown, shown_rows
 
     if not file.is_file():
         raise UsageError(f"{file} is not a file.", "Name one table file, such as DYNOB_IN.DBF.")
     check_encoding(encoding)
-    table = open_table(file, encoding)
+    table, layout = open_shown(file, encoding, sheet)
+    rows = shown_rows(table, layout)
     if form == "jsonl":
-        listing.print_json_rows(table.columns, shown_rows(table), lines=True)
+        listing.print_json_rows(table.columns, rows, lines=True)
     else:
-        (listing.print_csv if form == "csv" else listing.print_table)(table.columns, shown_rows(table))
+        (listing.print_csv if form == "csv" else listing.print_table)(table.columns, rows)
     for remark in table.remarks:
         say(printable(f"{remark.message} {remark.hint}"))
+    # Cells under no name could not be printed.
+    raise typer.Exit(1 if any(remark.rule == "field-unknown" for remark in table.remarks) else 0)
 
 
 COMMANDS = [show]
