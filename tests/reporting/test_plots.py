@@ -43,8 +43,8 @@ def test_thinning_keeps_every_lone_peak_and_trough(places, offset):
 def test_no_line_bridges_a_gap(count):
     start, end = count // 2, count // 2 + count // 10
     line = thinned(floats(range(count)), floats([None if start < n < end else n % 5 for n in range(count)]))
-    (lift,) = [place for place, value in enumerate(line.y) if value is None]
-    assert (line.x[lift - 1], line.x[lift + 1]) == (start, end)
+    (lift,) = line.breaks
+    assert (line.x[lift - 1], line.x[lift]) == (start, end)
 
 
 @given(
@@ -90,7 +90,7 @@ def test_the_band_waits_through_a_soak(tmp_path, soak):
     ]
     (plot,) = check(tmp_path, DYNOB_IN=[dyno(sched_id="FTP")], TIME_IN=rows).plots.drives
     low, high = plot.whole.band
-    assert (min(filter(None, low.y)), max(filter(None, high.y)), high.x[-1]) == (
+    assert (min(low.y), max(high.y), high.x[-1]) == (
         -2,
         max(trace) + 2,
         len(trace) - 1 + soak,

@@ -2,6 +2,7 @@
 
 import math
 from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -52,7 +53,8 @@ def _svg(plot: Plot, view: View, width: int, name: str) -> Markup:
     axis = f"M{x.start} {floor}H{x.end}" + "".join(f"M{x.at(tick)} {floor}v4" for tick in x_ticks)
     drawn = []
     if view.band:
-        drawn.append(_path("band", _course(_outline(*view.band), x, y) + "z"))
+        low, high = view.band
+        drawn.append(_path("band", _course(Line(low.x + high.x[::-1], low.y + high.y[::-1]), x, y) + "z"))
     if view.speed:
         drawn.append(_path("speed", _course(view.speed, x, _value_axis([view.speed])[0])))
     drawn.append(_path("line", _course(view.line, x, y)))
@@ -85,12 +87,6 @@ def _episodes(plot: Plot, x: _Scale) -> list[Markup]:
     return [_path("episode", shades), _path("pointer", pointers)] if spans else []
 
 
-def _outline(low: Line, high: Line) -> Line:
-    """Along one edge and back along the other, without lifting the pen at a soak."""
-    points = zip(low.x + high.x[::-1], low.y + high.y[::-1], strict=True)
-    return Line(*map(list, zip(*(point for point in points if point[1] is not None), strict=True)))
-
-
 def _path(kind: str, course: str) -> Markup:
     # A course holds only numbers and our own letters, and is too long to pass as text.
     return Markup(f'<path class="{kind}" d="{course}"/>')
@@ -98,19 +94,17 @@ def _path(kind: str, course: str) -> Markup:
 
 def _course(line: Line, x: _Scale, y: _Scale) -> str:
     x_gain, y_gain = (_FINE * (s.end - s.start) / (s.high - s.low) for s in (x, y))
-    x_low, y_low, left, floor = x.low, y.low, _FINE * x.start, _FINE * y.start
-    parts, lifted = [], True
-    for time, value in zip(line.x, line.y, strict=True):
-        if value is not None:
-            point = f"{left + int((time - x_low) * x_gain)} {floor + int((value - y_low) * y_gain)}"
-            # The first point is drawn twice, so that a lone reading shows as a dot.
-            parts.append(f"M{point} {point}" if lifted else point)
-        lifted = value is None
-    return " ".join(parts)
+    x_zero, y_zero = _FINE * x.start - x.low * x_gain, _FINE * y.start - y.low * y_gain
+    numbers = [0.0] * (2 * len(line.x))
+    numbers[::2] = [x_zero + time * x_gain for time in line.x]
+    numbers[1::2] = [y_zero + value * y_gain for value in line.y]
+    # A step of no length opens each stretch, so that a lone reading shows as a dot.
+    stretches = (end - start for start, end in pairwise([0, *line.breaks, len(line.x)]) if end > start)
+    return "".join("M%d %dh0" + "L%d %d" * (count - 1) for count in stretches) % tuple(numbers)
 
 
 def _value_axis(lines: list[Line]) -> tuple[_Scale, dict[float, str]]:
-    values = [value for line in lines for value in line.y if value is not None] or [0.0]
+    values = [end(line.y) for line in lines if line.y for end in (min, max)] or [0.0]
     low, high = min(values), max(values)
     if high - low <= max(abs(high) * 1e-9, 1e-12):
         margin = max(abs(high) / 10, 1e-3) if high else 1

@@ -4,7 +4,7 @@ A template engine would do the same, but importing one and compiling a page cost
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from markupsafe import Markup, escape
@@ -30,12 +30,13 @@ def joined(*content: Content) -> Markup:
     return Markup(_html(content))
 
 
-def table(headings: Iterable[str], rows: Iterable[Iterable[Content]]) -> Markup:
+def table(headings: Sequence[str], rows: Iterable[Iterable[Content]]) -> Markup:
     """A table whose whole numbers are grouped in thousands and set to the right, under their headings."""
     cells = [list(row) for row in rows]
     numeric = {place for row in cells for place, cell in enumerate(row) if isinstance(cell, int)}
     head = (tag("th.n" if n in numeric else "th", text, scope="col") for n, text in enumerate(headings))
-    body = (tag("tr", (tag("td.n" if n in numeric else "td", c) for n, c in enumerate(row))) for row in cells)
+    form = "".join('<td class="n">{}</td>' if n in numeric else "<td>{}</td>" for n in range(len(headings)))
+    body = Markup("".join(f"<tr>{form.format(*map(_html, row))}</tr>" for row in cells))
     return tag("div.scroll", tag("table", tag("thead", tag("tr", head)), tag("tbody", body)))
 
 

@@ -3,11 +3,13 @@
 import polars as pl
 
 from msod.pack import Pack
-from valdata.rules.signals.trace import band_of, scheduled
 
 
 def band_for(pack: Pack, sched_id: str, rows: pl.DataFrame) -> pl.DataFrame | None:
     """`x`, `_low` and `_high` for the whole schedule, if the pack has it. It waits wherever the test soaks."""
+    # Only a format with drives pays for importing the signal rules.
+    from valdata.rules.signals.trace import band_of, scheduled
+
     band = band_of(pack, sched_id)
     if band is None or band.is_empty():
         return None

@@ -51,7 +51,8 @@ class Plotter:
         times = [x[0], x[-1], *(time for episode in episodes for time in episode)]
         if band is not None:
             times += [band["x"][0], band["x"][-1]]
-        whole = View(min(times), max(times), thinned(x, y), _edges(band, BUCKETS))
+        buckets = BUCKETS if findings else 2 * BUCKETS
+        whole = View(min(times), max(times), thinned(x, y, buckets), _edges(band, buckets))
         close = _close_up(whole, episodes[0], x, y, band) if episodes else None
         speed = rows.get_column(SPEEDS.get(table.name, ""), default=None)
         if findings and findings[0].rule == "time-alignment" and speed is not None and speed.count() > 1:

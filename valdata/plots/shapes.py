@@ -1,19 +1,22 @@
 """What a plot consists of, and the thinning that keeps it small."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, cast
 
 import polars as pl
 
-BUCKETS = 450
+# About one for each pixel of a plot that has a close-up beside it.
+BUCKETS = 500
 # A step this many times the usual one is a gap, which no line may bridge.
 _GAP_STEPS = 1.5
 
 
 class Line(NamedTuple):
-    """Points in order of time. A y of None lifts the pen."""
+    """Points in order of time. `breaks` are the places of those that come after a gap."""
 
     x: list[float]
-    y: list[float | None]
+    y: list[float]
+    breaks: Sequence[int] = ()
 
 
 class View(NamedTuple):
@@ -49,7 +52,7 @@ def thinned(x: pl.Series, y: pl.Series, buckets: int = BUCKETS) -> Line:
     width = (x[-1] - x[0]) / buckets
     steps = x.diff()
     widest = max(width, _GAP_STEPS * cast(float, steps.median()))
-    after_gap = set((steps > widest).arg_true())
+    after_gap = set((steps > widest).arg_true()) if cast(float, steps.max()) > widest else set()
     if x.len() > 2 * buckets and width:
         bucket, place, value = ((pl.col("x") - x[0]) / width).cast(pl.Int32), pl.col("place"), pl.col("y")
         peaks = (
@@ -62,8 +65,4 @@ def thinned(x: pl.Series, y: pl.Series, buckets: int = BUCKETS) -> Line:
         kept = sorted(ends.union(peaks["low"].to_list(), peaks["high"].to_list()))
         x, y = x.gather(kept), y.gather(kept)
         after_gap = {new for new, old in enumerate(kept) if old in after_gap}
-    line = Line(x.to_list(), y.to_list())
-    for gap in sorted(after_gap, reverse=True):
-        line.x.insert(gap, line.x[gap])
-        line.y.insert(gap, None)
-    return line
+    return Line(x.to_list(), y.to_list(), sorted(after_gap))
