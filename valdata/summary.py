@@ -53,7 +53,7 @@ def summary_lines(report: Report, *, list_all: bool = False, screen: Screen | No
     else:
         if len(skipped) > 1:
             names = list(dict.fromkeys(f"{s.table}" if s.rule == "all" else s.rule for s in report.skipped))
-            skipped = [printable(f"not checked in full: {listed(names, most=3)}; the report says why")]
+            skipped = [printable(f"not checked in full: {listed(names, most=3)}; a check's report says why")]
         room = screen.rows - _ROWS_AFTER - screen.rows_of(head, *skipped, verdict)
         body = _fitted(_blocks(report.log), report.files, screen, room)
     yield from (head, *body, *skipped, verdict)

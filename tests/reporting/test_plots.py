@@ -100,6 +100,16 @@ def test_the_band_waits_through_a_soak(tmp_path, soak):
     assert any(abs(x - hot) < 6 and y == max(trace[1373:]) + 2 for x, y in zip(high.x, high.y, strict=True))
 
 
+def test_an_excursion_is_marked_where_the_speed_leaves_the_band(tmp_path):
+    trace = enumerate(shipped_pack().trace("HWFET"))
+    rows = [{"ctr_tst_id": "T1", "dynosecs": n, "speed": mph - 9 * (400 <= n < 410)} for n, mph in trace]
+    plots = check(tmp_path, DYNOB_IN=[dyno(sched_id="HWFET")], TIME_IN=rows).plots.flagged
+    (plot,) = [plot for signal, plot in plots.items() if signal.rule == "trace-tolerance"]
+    line, (low, _) = plot.close.line, plot.close.band
+    assert plot.episodes == [(400, 409)]
+    assert [x for x, y, edge in zip(line.x, line.y, low.y, strict=True) if y < edge] == list(range(400, 410))
+
+
 def test_plots_are_bounded_and_the_page_says_so(tmp_path):
     names = [f"T{n}" for n in range(PER_RULE + 3)]
     rows = [row | {"speed": row["dynosecs"] / 9} for name in names for row in wavy(name, 200, spike_at=50)]

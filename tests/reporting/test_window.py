@@ -99,6 +99,7 @@ def test_a_mended_file_dropped_on_the_report_replaces_one_from_a_zip(page, fault
     drop(page, mend(faulty))
     says(page, "Passed")
     expect(page.locator("#held-summary")).to_have_text("sent: 2 files")
+    expect(page.locator("#remark")).to_contain_text("keeps 1 file added earlier")
 
 
 def test_a_chosen_file_that_has_changed_since_is_not_released(page, faulty):

@@ -35,6 +35,7 @@ def findings_section(report: Report, lists: list[RuleList]) -> Markup:
         if size > MOST_BYTES:
             break
         entry = entries.entry(found, finding)
+        # Its test may need a heading too, which holds the id twice.
         size += len(entry.encode()) + len(tag("p", finding.ctr_tst_id).encode()) * 2
         shown[found.anchor].append((finding, entry))
     findings = [finding for group in shown.values() for finding, _ in group]
@@ -135,7 +136,7 @@ def _in_file_order(shown: Shown) -> list[Markup]:
 
 def gravest_tests(report: Report, most: int) -> list[str]:
     """The tests with the most errors, then warnings, then notes."""
-    tests = {test for test, _ in report.log.by_test}
+    tests = {test for test, _ in report.log.by_test if test}
     return heapq.nsmallest(most, tests, key=lambda test: _rank(report, test))
 
 
@@ -159,8 +160,9 @@ def _tests(report: Report, findings: list[Finding]) -> list[Markup]:
     for (test, level), count in by_test.items():
         untied[level] -= count if test else 0
     if any(untied.values()):
-        groups.insert(0, _test("", "Not tied to one test", list(untied.values())))
-    if others := len({test for test, _ in by_test} - tests):
+        place = 0 if untied["error"] else len(groups)
+        groups.insert(place, _test("", "Not tied to one test", list(untied.values())))
+    if others := len({test for test, _ in by_test if test} - tests):
         groups.append(tag("p.aside", f"{counted(others, 'more test has', 'more tests have')} findings too."))
     return groups
 

@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from msod.spelling import counted
 from valdata.findings import SEVERITIES
-from valdata.page.markup import Content, badge, joined, table, tag
+from valdata.page.markup import Content, advice, badge, joined, table, tag
 from valdata.page.selection import RuleList
 from valdata.report import Report
 
@@ -60,7 +60,7 @@ def waived(lists: list[RuleList]) -> Markup:
 def unchecked(report: Report) -> Markup:
     if not report.skipped:
         return tag("p", "No rule had to be skipped.")
-    rows = [(rule, name or "", reason) for rule, name, reason in report.skipped]
+    rows = [(rule, name or "", advice(reason)) for rule, name, reason in report.skipped]
     return joined(
         tag(
             "p", "These rules could not run, or not on everything, so their silence says nothing of the data."

@@ -14,7 +14,8 @@ def band_for(pack: Pack, sched_id: str, rows: pl.DataFrame) -> pl.DataFrame | No
     if band is None or band.is_empty():
         return None
     seconds, time = pl.int_range(band.height, eager=True), rows["dynosecs"]
-    if time[-1] - time[0] >= rows.height or time[-1] > band.height:
+    lacking, overrun = time[-1] - time[0] + 1 - rows.height, time[-1] - band.height
+    if lacking or overrun > pack.thresholds["time-gap.ends"]:
         test = rows.select("test_phase", _time="dynosecs", _n=0, sched_id=pl.lit(sched_id))
         known = scheduled(test, pack.thresholds).drop_nulls("_second").sort("_second")
         before = (known["_second"].search_sorted(seconds, side="right").cast(pl.Int64) - 1).clip(0)

@@ -40,7 +40,7 @@ def signal_of(finding: Finding) -> Signal | None:
 
 
 class Plots:
-    """`drives` shows speed where no rule's plot does; `drive_count` is how many tests and trips have seconds."""
+    """`drives` shows the speed of the first tests and trips, flagged or not, out of `drive_count`."""
 
     def __init__(self) -> None:
         self.flagged: dict[Signal, Plot] = {}

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from msod.errors import UsageError
+from msod.errors import MsodError, UsageError
 from msod.files import UnreadableError
 from msod.files.archive import member_blocks, open_zip
 from msod.pack import open_pack
@@ -100,7 +100,7 @@ class Tray:
     def use_pack(self, name: str) -> None:
         try:
             open_pack(self._pack)
-        except UsageError as error:
+        except MsodError as error:
             self.drop_pack()
             raise UsageError(error.message.replace(str(self._pack), name), error.remedy) from error
         self.pack_name = name

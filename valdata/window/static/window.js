@@ -2,6 +2,7 @@ import { current, fromChoice, fromDrop, listFolder, sourceOf } from "./sources.j
 
 const $ = (id) => document.getElementById(id);
 const GONE = "VALDATA is no longer running, or a file could not be read. If trying again fails, start valdata gui anew.";
+const RELOADED = "These copies are older than this page. Add again any file that you have changed since.";
 const POLL_MS = 200;
 // By lower-case name. `removed` holds the files of a dropped folder that the user took out.
 const sources = new Map();
@@ -12,6 +13,7 @@ let busy = false;
 
 const keyOf = (file) => file.name.toLowerCase();
 const isZip = (file) => /\.zip$/i.test(file.name);
+const counted = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 const sized = (bytes) => (bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`);
 
 function send(method, path, query = {}, file = null) {
@@ -19,8 +21,12 @@ function send(method, path, query = {}, file = null) {
     const request = new XMLHttpRequest();
     request.open(method, `${path}?${new URLSearchParams(query)}`);
     if (file) request.upload.onprogress = (event) => showProgress(`Copying ${file.name}`, event.loaded, event.total);
-    request.onload = () =>
-      request.status === 200 ? resolve((state = JSON.parse(request.response))) : reject(new Error(request.response));
+    request.onload = () => {
+      if (request.status !== 200) return reject(new Error(request.response));
+      state = JSON.parse(request.response);
+      render();
+      resolve(state);
+    };
     request.onerror = () => reject(new Error(GONE));
     request.send(file);
   });
@@ -74,7 +80,6 @@ async function act(work) {
   }
   busy = $("controls").disabled = false;
   $("working").hidden = true;
-  if (state) render();
   if (document.activeElement === document.body) focused.focus();
 }
 
@@ -90,7 +95,7 @@ function fileRow({ name, bytes }) {
 function render() {
   const { files, verdict, name } = state;
   $("held").hidden = $("clear").hidden = $("check").disabled = !files.length;
-  $("held-summary").textContent = `${name}: ${files.length} ${files.length === 1 ? "file" : "files"}`;
+  $("held-summary").textContent = `${name}: ${counted(files.length, "file")}`;
   $("files").replaceChildren(...files.map(fileRow));
   $("pack").textContent = state.pack ?? "built in";
   $("no-pack").hidden = !state.pack;
@@ -99,7 +104,7 @@ function render() {
   $("verdict").className = verdict?.passed ? "passed" : "failed";
   $("mend").hidden = !verdict || verdict.passed;
   $("outputs").hidden = $("report").hidden = !verdict;
-  $("welcome").hidden = Boolean(verdict);
+  $("welcome").hidden = files.length > 0;
   $("not-yet").hidden = Boolean(verdict?.passed);
   $("release").hidden = !verdict?.passed;
   $("released").hidden = !state.released_by;
@@ -140,15 +145,18 @@ async function removeFile(name) {
 async function take(given) {
   if (!given.sources.length) throw new Error("There is no table file in that. Give the tables, or the folder that holds them.");
   const [first] = given.sources;
+  const remarks = [];
   if (!given.name && given.sources.length === 1 && isZip(first.file)) {
     await addZip(first);
   } else {
     if (given.name) await begin(given.name);
     folder = given.folder ?? folder;
     for (const source of given.sources) await addFile(source);
+    const kept = state.files.length - given.sources.length;
+    if (kept > 0) remarks.push(`The delivery also keeps ${counted(kept, "file")} added earlier.`);
   }
-  const folders = given.passedOver.join(", ");
-  $("remark").textContent = folders && `Folders within were passed over: ${folders}.`;
+  if (given.passedOver.length) remarks.push(`Folders within were passed over: ${given.passedOver.join(", ")}.`);
+  $("remark").textContent = remarks.join(" ");
   await check();
 }
 
@@ -271,5 +279,5 @@ act(async () => {
     $("format").add(new Option(name));
     $("template-format").add(new Option(name, name, false, name === "msod"));
   }
-  if (state.files.length) $("remark").textContent = "These copies are from before this page was loaded. Add again any file that you have changed since.";
+  if (state.files.length) $("remark").textContent = RELOADED;
 });
