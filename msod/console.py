@@ -23,7 +23,15 @@ DEFAULT_DB = "msod.sqlite"
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the outcome as JSON.")]
 
 _OUR_FAULT = 3
-_COLOURS = {"error": "red", "FAILED:": "red", "warning": "yellow", "note": "cyan", "PASSED:": "green"}
+_COLOURS = {
+    "error": "red",
+    "FAILED:": "red",
+    "warning": "yellow",
+    "note": "cyan",
+    "PASSED:": "green",
+    "REFUSED:": "red",
+    "LOADED": "green",
+}
 
 
 def program(summary: str, package: str | None = None) -> typer.Typer:

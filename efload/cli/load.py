@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from efload.cli.writing import patiently
-from msod.console import DEFAULT_DB, DbOption, JsonOption, print_json, progress_bars
+from msod.console import DEFAULT_DB, DbOption, JsonOption, print_json, print_lines, progress_bars
 from valdata.cli.options import DeliveryArgument
 
 
@@ -40,7 +40,7 @@ def load(
     if json:
         print_json(outcome.as_json())
     else:
-        print(*outcome.lines(), sep="\n")
+        print_lines(outcome.lines())
     raise typer.Exit(1 if outcome.refused else 0)
 
 

@@ -110,6 +110,17 @@ def test_an_excursion_is_marked_where_the_speed_leaves_the_band(tmp_path):
     assert [x for x, y, edge in zip(line.x, line.y, low.y, strict=True) if y < edge] == list(range(400, 410))
 
 
+@pytest.mark.parametrize("seconds", [(1,), (-5, 9_999_999), (10**17, 10**17 + 1), (3, 3, 3)])
+def test_an_absurd_clock_still_gives_a_report(tmp_path, seconds):
+    rows = [{"ctr_tst_id": "T1", "dynosecs": n, "speed": 5 + place} for place, n in enumerate(seconds)]
+    report = check(
+        tmp_path,
+        DYNOB_IN=[dyno(sched_id="FTP"), dyno(ctr_tst_id="T2")],
+        TIME_IN=rows + [row | {"ctr_tst_id": "T2"} for row in rows],
+    )
+    assert "TIME_IN.csv" in report_page(report)
+
+
 def test_plots_are_bounded_and_the_page_says_so(tmp_path):
     names = [f"T{n}" for n in range(PER_RULE + 3)]
     rows = [row | {"speed": row["dynosecs"] / 9} for name in names for row in wavy(name, 200, spike_at=50)]

@@ -45,7 +45,7 @@ def figure(plot: Plot, anchor: str | None = None) -> Markup:
 
 
 def _svg(plot: Plot, view: View, width: int, name: str) -> Markup:
-    x = _Scale(view.start, max(view.end, view.start + 1), _LEFT, width - _RIGHT)
+    x = _Scale(view.start, max(view.end, view.start + 1 + abs(view.start) * 1e-12), _LEFT, width - _RIGHT)
     y, y_ticks = _value_axis([view.line, *(view.band or ())])
     x_ticks, x_label = _time_axis(x, plot.time_unit, width // (70 if plot.time_unit else 100))
     floor, middle = _HEIGHT - _BOTTOM, (_TOP + _HEIGHT - _BOTTOM) // 2

@@ -86,7 +86,7 @@ document.addEventListener("click", (event) => {
 
 let folded = [];
 addEventListener("beforeprint", () => {
-  folded = all(".group:not([open]), .listing:not([open])");
+  folded = all(".group:not([open]), .listing:not([open]), .error .more:not([open])");
   folded.forEach((fold) => (fold.open = true));
 });
 addEventListener("afterprint", () => folded.forEach((fold) => (fold.open = false)));
