@@ -184,11 +184,7 @@ def test_long_cells_in_every_field_cannot_swell_the_page(tmp_path):
 @pytest.mark.parametrize("name", format_names())
 def test_every_table_of_every_format_can_be_reported(tmp_path, name):
     tables = format_named(name).tables
-    moment = {"datetime": "2004-03-05 12:00:00"}
-    rows = {
-        table.name: [{name: moment.get(f.type, cell) for name, f in table.fields.items()} for cell in "1x"]
-        for table in tables.values()
-    }
+    rows = {table.name: [dict.fromkeys(table.fields, cell) for cell in "1x"] for table in tables.values()}
     page = report_page(check_delivery(write(tmp_path, **rows), format=name))
     assert "<title>Failed" in page
     assert all(f"<td>{table}.csv</td>" in page for table in tables)
