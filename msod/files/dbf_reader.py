@@ -116,18 +116,14 @@ class DbfFile(TableFile):
         found = _as_ascii(cells, texts, block.isascii() and not self._memos.size)
         if found is None:
             found = cells.with_columns(self._decoded_column(cells[name], cells[RECORD]) for name in texts)
-        # Readers of numbers trim spaces anyway, so only other padding is worth a pass.
-        numbers = [name for name in texts if self._fields[name].type in "NF"]
-        text = pl.col(numbers).str
-        odd = (
-            text.ends_with("\0") | text.starts_with("\0") | text.ends_with(".") | text.ends_with(" ")
-        ).any()
-        padded = found.select(odd).row(0, named=True) if numbers else {}
-        return found.with_columns(
-            _unpadded(pl.col(name), self._fields[name]).alias(name)
-            for name in texts
-            if padded.get(name, True)
-        )
+        padded = [name for name in texts if not self._is_plain_number(self._fields[name], block)]
+        return found.with_columns(_unpadded(pl.col(name), self._fields[name]).alias(name) for name in padded)
+
+    def _is_plain_number(self, field: DbfField, block: bytes) -> bool:
+        """Readers of numbers trim spaces anyway, so only other padding is worth a pass."""
+        step = self._header.record_length
+        firsts, lasts = (block[at::step] for at in (field.offset, field.offset + field.length - 1))
+        return field.type in "NF" and lasts.isdigit() and 0 not in firsts
 
     def _decoded_column(self, cells: pl.Series, records: pl.Series) -> pl.Series:
         if (plain := _as_ascii(cells.to_frame(), [cells.name], False)) is not None:
