@@ -104,4 +104,4 @@ def _datetimes(cells: pl.Series, day_first: bool) -> pl.Series:
     parts = split_moments(cells)
     days = _each(parts["day"], lambda text: _date(text, None, day_first), pl.Date())
     clocks = _each(parts["clock"], read_clock, pl.Time())
-    return days.dt.combine(pl.lit(clocks)).alias(cells.name)
+    return pl.select(pl.lit(days).dt.combine(pl.lit(clocks)).alias(cells.name)).to_series()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from msod.errors import UsageError
 from msod.files import TABLE_SUFFIXES, UnreadableError, companions
+from msod.layouts import format_named, format_names
 
 SEAL = "RELEASE.json"
 XERRLOG = "XERRLOG.DBF"
@@ -72,7 +73,7 @@ def _unpacked(path: Path, scratch: Path) -> Delivery:
     from msod.files.archive import unpack
 
     try:
-        unpack(path, scratch, _may_hold_table)
+        unpack(path, scratch, _likeness_to_table)
     except UnreadableError as error:
         return Delivery(path, None, error)
     return Delivery(path, scratch)
@@ -83,5 +84,10 @@ def _is_delivered(name: str) -> bool:
     return not (name in _NOT_DELIVERED or name.startswith((".", "~$")) or name.endswith(f".{SEAL.lower()}"))
 
 
-def _may_hold_table(name: str) -> bool:
-    return _is_delivered(name) and name.lower().endswith(TABLE_SUFFIXES) and "readme" not in name.lower()
+def _likeness_to_table(name: str) -> int:
+    stem, dot, suffix = name.lower().rpartition(".")
+    if not _is_delivered(name) or dot + suffix not in TABLE_SUFFIXES:
+        return 0
+    if any(stem.upper() in format_named(layout).tables for layout in format_names()):
+        return 3
+    return 1 if suffix == "txt" else 2

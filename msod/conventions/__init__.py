@@ -12,6 +12,7 @@ from msod.conventions.causes import Cause, cause_of
 from msod.conventions.columns import Column
 from msod.conventions.dates import DateOrder
 from msod.conventions.numbers import DecimalMarks
+from msod.conventions.texts import Texts
 from msod.files import TableFile
 from msod.values import read_values
 
@@ -26,14 +27,17 @@ class Conventions:
 
     def __init__(self, file: TableFile, columns: Mapping[str, Column]) -> None:
         self._columns = columns
+        self._texts = Texts(file, self._of_kinds("text"))
         self._numbers = DecimalMarks(file, self._of_kinds("number", "integer"))
         self._dates = DateOrder(file, self._of_kinds("date", "datetime", "time"))
 
     def read(self, typed: pl.DataFrame, name: str) -> pl.Series:
         """One column of a batch of trimmed cells, as values. A cell that cannot be read is NULL."""
         cells, kind = typed[name], self._columns[name].kind
-        if kind in ("text", "logical") or cells.null_count() == cells.len():
+        if kind == "logical" or cells.null_count() == cells.len():
             return read_values(cells, kind)
+        if kind == "text":
+            return self._texts.read(typed, name)
         return (self._numbers if kind in ("number", "integer") else self._dates).read(typed, name)
 
     def cause(self, name: str, text: str) -> Cause | None:

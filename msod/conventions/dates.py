@@ -97,6 +97,8 @@ class DateOrder:
             day_first = set(others) == {True} or (dotted and not others)
             if len(others) > 1:
                 why, doubt = "though other columns of the file have both orders", True
+            elif not (day_first or others) and self._file.separator == ";":
+                why, doubt = "though files with semicolons often have the day first", True
             elif day_first:
                 why = f"as in {others[True]}" if others else "as is usual with dots"
         else:

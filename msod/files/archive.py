@@ -45,15 +45,17 @@ def member_blocks(path: Path, archive: zipfile.ZipFile, member: zipfile.ZipInfo)
             yield block
 
 
-def unpack(path: Path, folder: Path, is_table: Callable[[str], bool]) -> None:
+def unpack(path: Path, folder: Path, likeness: Callable[[str], int]) -> None:
     """Copy the files of the ZIP's one folder of tables into `folder`. Other folders are left there empty.
 
+    `likeness` says how much a name is like a table's; the names that are most so decide on the folder.
     Only the last part of a member's name is ever used, and links are written as plain files.
     """
     with open_zip(path) as archive:
         members = [(_place(path, member), member) for member in archive.infolist()]
         members = [(place, m) for place, m in members if place and not _is_litter(place, m)]
-        homes = {place[:-1] for place, _ in members if is_table(place[-1])}
+        most = max((likeness(place[-1]) for place, _ in members), default=0)
+        homes = {place[:-1] for place, _ in members if most and likeness(place[-1]) == most}
         home = min(homes, key=len) if homes else ()
         if any(other[: len(home)] != home for other in homes):
             names = " and ".join(sorted("/".join(other) for other in homes)[:2])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import polars as pl
 
 from msod.errors import UsageError
-from msod.files.grid import HEADER_WITHIN, GridFile, Row, name_key
+from msod.files.grid import HEADER_WITHIN, GridFile, Row, column_letters, name_key
 from msod.files.table_file import OLE_MARK, Remark, UnreadableError
 from msod.spelling import listed
 
@@ -20,6 +20,13 @@ class Sheet(NamedTuple):
     hidden: bool
 
 
+class Corner(NamedTuple):
+    """A range's first row by number, and its first column by place."""
+
+    top: int
+    left: int
+
+
 class Workbook(ABC):
     path: Path
     sheets: list[Sheet]
@@ -27,6 +34,10 @@ class Workbook(ABC):
     @abstractmethod
     def rows(self, sheet: str, advance: Callable[[float], None]) -> Generator[Row, None, None]:
         """The rows that are not empty. `advance` hears which share of the sheet is done."""
+
+    @abstractmethod
+    def merged(self, sheet: str) -> list[Corner]:
+        """The merged ranges of a sheet whose rows have been read to the end."""
 
     def first_rows(self, sheet: str) -> list[Row]:
         with closing(self.rows(sheet, lambda _: None)) as rows:
@@ -69,6 +80,14 @@ class SheetFile(GridFile):
     def batches(self) -> Iterator[pl.DataFrame]:
         with closing(self._book.rows(self._sheet, self._advance)) as rows:
             yield from self.framed(row for row in rows if row[0] > self.header_record)
+        if merged := [found for found in self._book.merged(self._sheet) if found.top > self.header_record]:
+            first = min(merged)
+            message = (
+                f"{self.label} has merged cells among its data, first at {column_letters(first.left)}{first.top}. "
+                "Only the first cell of each range has the value; the others are blank."
+            )
+            hint = "Unmerge them, and fill in every row."
+            self.remark(Remark("file-reading", message, hint, first.top, severity="warning"))
 
     def _advance(self, share: float) -> None:
         self.bytes_read = int(share * self.size)

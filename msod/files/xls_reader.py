@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import xlrd
+from xlrd.compdoc import CompDoc
 
 from msod.files import limits
 from msod.files.grid import Row
 from msod.files.sheet_cells import BUILT_IN_FORMATS, plain, speller
-from msod.files.table_file import UnreadableError
-from msod.files.workbook import Sheet, Workbook
+from msod.files.table_file import OLE_MARK, UnreadableError
+from msod.files.workbook import Corner, Sheet, Workbook
 
 
 class XlsWorkbook(Workbook):
@@ -21,6 +22,7 @@ class XlsWorkbook(Workbook):
             raise limits.over_limit(f"{path.name} has", limits.WORKBOOK_BYTES, "bytes", "Save it as CSV.")
         content = path.read_bytes()
         with self._damage_named(content):
+            _refuse_loops(content)
             self._book = xlrd.open_workbook(
                 file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
             )
@@ -39,6 +41,9 @@ class XlsWorkbook(Workbook):
             advance(place / found.nrows)
             if "".join(cells).strip():
                 yield place + 1, cells
+
+    def merged(self, sheet: str) -> list[Corner]:
+        return [Corner(top + 1, left) for top, _, left, _ in self._book.sheet_by_name(sheet).merged_cells]
 
     def _text(self, cell: xlrd.sheet.Cell) -> str:
         if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
@@ -62,3 +67,18 @@ class XlsWorkbook(Workbook):
             raise UnreadableError(
                 "file-damaged", message, "Open it in Excel and save it as .xlsx."
             ) from error
+
+
+def _refuse_loops(content: bytes) -> None:
+    """A small workbook is a chain of short sectors, which xlrd would follow round a loop for ever."""
+    if not content.startswith(OLE_MARK):
+        return
+    container = CompDoc(content, logfile=io.StringIO())
+    for entry in container.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < container.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("its sectors form a loop")
+                seen.add(sector)
+                sector = container.SSAT[sector]

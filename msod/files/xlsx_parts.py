@@ -7,10 +7,12 @@ from functools import lru_cache
 from msod.files import limits
 from msod.files.grid import Row
 from msod.files.sheet_cells import UNCALCULATED, Speller, plain
+from msod.files.workbook import Corner
 
 _ESCAPED = re.compile(r"_x(?![dD][89a-fA-F])([0-9a-fA-F]{4})_")
 _LAST_ROW = 1 << 24
 _DEEPEST = 100
+_MERGED_KEPT = 10_000
 
 
 class Part:
@@ -80,6 +82,7 @@ class SheetRows(_Texts):
     ) -> None:
         super().__init__(label)
         self._texts, self._spellers, self._uncalculated = texts, spellers, uncalculated
+        self.merged: list[Corner] = []
         self._rows: list[Row] = []
         self._cells: list[str] = []
         self._cell: dict[str, str] = {}
@@ -105,6 +108,9 @@ class SheetRows(_Texts):
             self._number, self._cells, self._place = number, [], -1
         elif tag == "f":
             self._formula = True
+        elif tag == "mergeCell" and (found := re.match(r"([A-Z]+)(\d{1,7}):", attributes.get("ref", ""))):
+            if len(self.merged) < _MERGED_KEPT:
+                self.merged.append(Corner(int(found[2]), _place(found[1])))
         elif tag == "rPh":
             self._phonetic = True
 

@@ -5,7 +5,6 @@ to the farthest one, so the sheets are parsed here.
 """
 
 import posixpath
-import re
 from collections.abc import Callable, Generator, Iterator
 from functools import cached_property
 from pathlib import Path
@@ -16,7 +15,7 @@ from msod.files.archive import member_blocks, open_zip
 from msod.files.grid import Row
 from msod.files.sheet_cells import BUILT_IN_FORMATS, Speller, speller
 from msod.files.table_file import UnreadableError
-from msod.files.workbook import Sheet, Workbook, sheet_label
+from msod.files.workbook import Corner, Sheet, Workbook, sheet_label
 from msod.files.xlsx_parts import Elements, Part, SharedTexts, SheetRows
 
 _TRUE = ("1", "true")
@@ -36,6 +35,7 @@ class XlsxWorkbook(Workbook):
         # Programs that cannot calculate store 0 for each formula, and ask Excel to work it out on opening.
         self._uncalculated = any(found.get("fullCalcOnLoad") in _TRUE for found in book["calcPr"])
         self._parts: dict[str, str] = {}
+        self._merged: dict[str, list[Corner]] = {}
         self.sheets = []
         for found in book["sheet"]:
             kind, part = self._related.get(found.get("id", ""), ("", ""))
@@ -50,6 +50,10 @@ class XlsxWorkbook(Workbook):
         for share in self._parse(self._parts[sheet], part, limits.FILE_BYTES):
             advance(share)
             yield from part.take()
+        self._merged[sheet] = part.merged
+
+    def merged(self, sheet: str) -> list[Corner]:
+        return self._merged[sheet]
 
     @cached_property
     def _texts(self) -> list[str]:
@@ -100,7 +104,7 @@ class XlsxWorkbook(Workbook):
         parser.CharacterDataHandler = part.characters
         parser.StartDoctypeDeclHandler = _refuse_entities
         with open_zip(self.path) as archive:
-            members = {re.sub(r"\\", "/", member.filename).lower(): member for member in archive.infolist()}
+            members = {member.filename.replace("\\", "/").lower(): member for member in archive.infolist()}
             if (member := members.get(name.lower())) is None:
                 raise self._damaged(f"it lacks the part {name[:60]}")
             if member.file_size > most:

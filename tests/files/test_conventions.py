@@ -155,3 +155,8 @@ def test_each_unusual_reading_is_one_note_with_an_example(tmp_path):
     assert "decimal commas: 0,25 was read as 0.25" in notes["thc"]
     assert "31/3/2004 is 2004-03-31" in notes["test_date"]
     assert "9:05:30 loads as 09:05" in notes["test_tod"]
+
+
+def test_an_open_date_order_among_semicolons_is_a_warning(read):
+    assert read("date", "3/5/2004", separator=";") == ([MARCH_5], {"warning"})
+    assert read("date", "3/5/2004|3/31/2004", separator=";") == ([MARCH_5, MARCH_31], set())

@@ -130,3 +130,11 @@ def test_a_read_only_folder_is_checked_but_not_released(tmp_path):
     with pytest.raises(UsageError, match="Copy the delivery to a folder that you may write to"):
         release_delivery(folder, "Tester")
     folder.chmod(0o755)
+
+
+def test_a_letter_beside_the_zipped_folder_does_not_hide_it(tmp_path):
+    report = check_delivery(write_zip(tmp_path / "w.zip", in_folder("week/") | {"letter.txt": "Dear all"}))
+    assert (report.tables, [f.rule for f in report.findings]) == (
+        {"EQUIP_IN": 1, "DYNOB_IN": 1},
+        ["file-ignored"],
+    )

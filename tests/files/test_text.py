@@ -6,6 +6,7 @@ import re
 import pytest
 
 from msod.files import UnreadableError, limits, open_table, text_reader
+from tests.commands import run
 from tests.deliveries import found
 from tests.files.forms import cells, staged
 
@@ -106,3 +107,12 @@ def test_a_file_past_the_size_limit_is_not_opened(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 50)
     with pytest.raises(UnreadableError, match="more than 50 bytes"):
         open_table(delivered(tmp_path, TEXT))
+
+
+def test_shown_as_csv_a_formula_stays_text_and_numbers_stay_numbers(tmp_path):
+    path = delivered(tmp_path, "model_name;disp_liter\n=1+2;-1,5\n@A1;2,5\n")
+    assert run("valdata", "show", path, "--as", "csv").stdout.split() == [
+        "model_name,disp_liter",
+        "'=1+2,-1.5",
+        "'@A1,2.5",
+    ]

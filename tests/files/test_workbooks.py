@@ -1,5 +1,6 @@
 """Excel's cells, as other libraries write them."""
 
+import struct
 import zipfile
 from datetime import date, datetime, time
 
@@ -10,7 +11,8 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from msod.errors import UsageError
 from msod.files import UnreadableError
-from tests.deliveries import dyno, found, vehicle
+from msod.files.table_file import OLE_MARK
+from tests.deliveries import dyno, found, vehicle, write
 from tests.files.forms import cells, grid, shown, staged, write_xlsx, write_zip
 from valdata import check_delivery
 
@@ -159,3 +161,39 @@ def test_entities_are_not_expanded(tmp_path):
     parts["xl/worksheets/sheet1.xml"] = b'<!DOCTYPE a [<!ENTITY b "c">]>' + parts["xl/worksheets/sheet1.xml"]
     with pytest.raises(UnreadableError, match="document type"):
         cells(write_zip(tmp_path / "t.xlsx", parts))
+
+
+def test_merged_cells_are_told_among_data_but_not_in_a_title(tmp_path):
+    rows = [["Week 12"], *grid([vehicle(model_yr=1998), vehicle(ctr_tst_id="P2", veh_ms_id="CAR2")])]
+    for cells_merged, severities in (("A1:D1", ["note"]), ("D3:D4", ["warning", "note"])):
+        path = write_xlsx(
+            tmp_path / "EQUIP_IN.xlsx", {"S": rows}, lambda b, r=cells_merged: b["S"].merge_cells(r)
+        )
+        assert [f.severity for f in check_delivery(path).findings] == severities
+
+
+def test_a_loop_of_short_sectors_is_damage(tmp_path):
+    def entry(name, kind, child, first, size):
+        name = f"{name}\0".encode("utf-16-le")
+        return struct.pack("<64sHBBiii36xii4x", name, len(name), kind, 1, -1, -1, child, first, size)
+
+    # After the header: the table of sectors, the directory, the table of short sectors, and those themselves.
+    head = OLE_MARK + struct.pack("<16x5H10x9i", 62, 3, 0xFFFE, 9, 6, 1, 1, 0, 4096, 2, 1, -2, 0, 0)
+    directory = entry("Root Entry", 5, 1, 3, 512) + entry("Workbook", 2, -1, 0, 128)
+    sectors = [
+        head,
+        struct.pack("<4i", -3, -2, -2, -2),
+        directory.ljust(512, b"\0"),
+        struct.pack("<2i", 1, 0),
+        b"",
+    ]
+    (tmp_path / "t.xls").write_bytes(b"".join(sector.ljust(512, b"\xff") for sector in sectors))
+    with pytest.raises(UnreadableError, match="damaged") as caught:
+        cells(tmp_path / "t.xls")
+    assert "loop" in str(caught.value.__cause__)
+
+
+def test_a_name_that_excel_made_a_date_is_a_warning(tmp_path):
+    book = write_xlsx(tmp_path / "EQUIP_IN.xlsx", {"S": grid([vehicle(model_name=date(2004, 9, 3))])})
+    for path in (book, write(tmp_path, EQUIP_IN=[vehicle(model_name="3-Sep")])):
+        assert found(check_delivery(path)) == [("warning", "value-reading", "EQUIP_IN", 2, "model_name")]
