@@ -71,7 +71,7 @@ TABLES = {
         ftp("N1", "N", 2, nox=0.0),
         ftp("N2", "N", 3, test_proc="IM24", sched_id="NA"),
     ],
-    "BAG_IN": [bag(1, 3.6, 2.0, 20, 3.0), bag(2, 3.9, 0.5, None, 1.5), bag(3, 3.5, 1.0, 10, 2.0)],
+    "BAG_IN": [bag(1, 3.6, 2.0, 20, 3.0), bag(2, 3.9, 0.5, None, 1.5), bag(3, None, 1.0, 10, 2.0)],
     "BMEAS_IN": [{"ctr_tst_id": "A1", "bag_num": 1, "meas_id": "METHANE", "bag_meas": 0.3}],
     "TMEAS_IN": [
         {"ctr_tst_id": test, "meas_id": "METHANE", "measure": value}

@@ -28,7 +28,8 @@ ANSWERS = {
         (25, 1, 0.01, 0.01 / (25 / 3600)),
         (50, 1, 0.03, 0.03 / (60 / 3600)),
     ],
-    "cold-start": [(1995, 1, 7.2 - 3.5, 72 - 35, 10.8 - 7)],
+    # Bag 3 has no distance.
+    "cold-start": [(1995, 1, 7.2 - 3.59, 72 - 35.9, 10.8 - 7.18)],
     # A3 is at its standard, not over it.
     "over-standard": [
         ("C", "C2", 5, 0.2, 25),

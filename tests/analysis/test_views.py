@@ -63,7 +63,7 @@ def test_a_test_comes_with_its_codes_spelled_out(study):
 def test_null_stays_null_and_zero_stays_zero(study):
     query = "SELECT nox, model_yr, fueltype_d, fbatch_rvp FROM exhaust_tests WHERE ms_id = 'N' ORDER BY ctr_tst_id"
     assert rows(study, query) == [(0, None, None, None), (None, None, None, None)]
-    assert rows(study, "SELECT w_co FROM bags ORDER BY bag_num") == [(72,), (None,), (35,)]
+    assert rows(study, "SELECT w_co FROM bags ORDER BY bag_num") == [(72,), (None,), (None,)]
 
 
 def test_an_engine_that_shares_its_vehicles_id_is_kept_apart(study):
