@@ -79,7 +79,8 @@ def _metadata(path: Path) -> dict[str, Any]:
     database = {
         "description_html": f"<p>{escape(path.name)}, read-only. Start with a view, or with a query below.</p>"
         f'<ul class="bullets">{views}</ul>',
-        "tables": {name: _described(relation) for name, relation in relations().items()},
+        "tables": {name: _described(relation) for name, relation in relations().items()}
+        | {"alembic_version": {"hidden": True}},
         "queries": {
             name: {"sql": recipe.sql, "title": recipe.question, "description": recipe.notes}
             for name, recipe in recipes().items()

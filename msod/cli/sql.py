@@ -69,7 +69,8 @@ def _text(query: str | None, file: Path | None, recipe: str | None) -> str:
         text = "\0"
     if "\0" in text:
         raise UsageError(f"{file or 'The input'} is not UTF-8 text.", "Save the query as UTF-8.")
-    return text
+    # A comment ends only at a line feed.
+    return re.sub(r"\r\n?", "\n", text)
 
 
 def _params(pairs: list[str], *, numbers: bool) -> dict[str, list[object]]:

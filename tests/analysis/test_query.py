@@ -86,7 +86,7 @@ def test_a_failure_says_what_to_try(study, query, params, remedy):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_sql_runs_a_file_as_editors_save_it(command, study, tmp_path, encoding):
-    (file := tmp_path / "q.sql").write_text("-- Größe\r\nSELECT 'é' AS x;\r\n-- done\r\n", encoding=encoding)
+    (file := tmp_path / "q.sql").write_text("-- Größe\rSELECT 'é' AS x;\r\n-- done\r\n", encoding=encoding)
     assert command("sql", "--file", file, "--as", "csv", "--db", study) == "x\né\n"
 
 
