@@ -7,9 +7,11 @@ from efload.loading import load_delivery
 from msod.database import Database
 from msod.database.queries import run_query
 from msod.errors import UsageError
+from msod.layouts import MAIN_FORMAT
 from msod.listing import print_table
 from msod.synthetic import generate, write_delivery
 from msod.synthetic.faults import write_faulty_delivery
+from msod.synthetic.reports import sample_of, write_files
 from valdata.checking import check_delivery
 from valdata.outputs import write_outputs
 from valdata.release import release_delivery
@@ -25,15 +27,13 @@ WHERE r.test_proc = 'FTP' AND r.prev_rep = 0
 ORDER BY r.ms_id, r.test_date LIMIT 12"""
 
 
-def run_demo(folder: Path | None, seed: int, size: int) -> None:
+def run_demo(folder: Path | None, seed: int, size: int, format_name: str = MAIN_FORMAT) -> None:
     folder = folder or _unused_folder()
     good, faulty, database = folder / "delivery", folder / "faulty", folder / "msod.sqlite"
     if any(path.exists() for path in (good, faulty, database)):
         raise UsageError(f"{folder} has a demo or a database in it already.", "Name an empty folder.")
-    tables = generate(seed, size)
-    write_delivery(good, tables)
-    write_faulty_delivery(faulty, tables)
-    print(f"All data here is SYNTHETIC: {size} made-up vehicles, with every kind of test.")
+    things, question, query = _write_samples(good, faulty, format_name, seed, size)
+    print(f"All data here is SYNTHETIC: {size} made-up {things}.")
 
     print(f"\n1. A contractor checks a delivery with mistakes in it.\n$ valdata check {faulty}")
     report = check_delivery(faulty)
@@ -61,11 +61,24 @@ def run_demo(folder: Path | None, seed: int, size: int) -> None:
         sep="\n",
     )
 
-    print(
-        f'\n5. An analyst asks for g/mi on the FTP, before and after repair.\n$ msod sql --db {database} "{QUERY}"'
-    )
-    with run_query(Database(database), QUERY) as answer:
+    print(f'\n5. An analyst asks for {question}.\n$ msod sql --db {database} "{query}"')
+    with run_query(Database(database), query) as answer:
         print_table(answer.columns, answer.rows)
+
+
+def _write_samples(good: Path, faulty: Path, format_name: str, seed: int, size: int) -> tuple[str, str, str]:
+    """Returns what `size` counts, and a question to ask of the data, in words and in SQL."""
+    if format_name == MAIN_FORMAT:
+        tables = generate(seed, size)
+        write_delivery(good, tables)
+        write_faulty_delivery(faulty, tables)
+        return "vehicles, with every kind of test", "g/mi on the FTP, before and after repair", QUERY
+    sample = sample_of(format_name)
+    files = sample.generate(seed, size)
+    write_files(good, format_name, files)
+    sample.spoil(files)
+    write_files(faulty, format_name, files)
+    return sample.things, sample.question, sample.query
 
 
 def _unused_folder() -> Path:

@@ -10,7 +10,8 @@ from msod.database import frames
 from msod.models import tables
 
 # From weakest to strongest: an item keeps the strongest thing that the load did to it.
-_RANKS = {outcome: rank for rank, outcome in enumerate(("used", "unchanged", "extended", "replaced", "new"))}
+_OUTCOMES = ("used", "consulted", "unchanged", "extended", "replaced", "new")
+_RANKS = {outcome: rank for rank, outcome in enumerate(_OUTCOMES)}
 
 
 class Journal:
@@ -43,7 +44,10 @@ class Journal:
             self._note(table, "removed", stored)
 
     def mention(self, table_name: str, keys: pl.DataFrame, outcome: str) -> None:
-        """Say what the load did to some items, or that it `used` them. Undo learns from this what depends on what."""
+        """Say what the load did to some items, that it `used` them, or that its check `consulted` their values.
+
+        Undo learns from this what depends on what.
+        """
         if keys.height:
             resultid = pl.col("resultid") if table_name == "result" else pl.lit(None, pl.Int64)
             self._items.append(

@@ -14,6 +14,7 @@ from efload import history
 from efload.codes import add_codes, refuse_codes
 from efload.formats import loader_of
 from efload.journal import Journal
+from efload.lookup import Lookup
 from efload.outcome import Outcome
 from efload.sealing import Watch, find_seal, report_changes
 from efload.work import Load
@@ -103,14 +104,14 @@ def _load(request: _Request, database: Database, dry_run: bool) -> Outcome:
         pack = shipped_pack() if was_empty else stored_pack(connection)
         flags = ["--replace"] * request.replace + ["--add-codes"] * request.add_codes
         load_id = history.open_entry(connection, request.delivery.path, seal, pack.version, " ".join(flags))
-        options = Options(seal.format, seal.encoding, loading=True, progress=request.progress)
+        journal = Journal(connection, load_id)
+        stored = Lookup(connection, journal, seal.format)
+        options = Options(seal.format, seal.encoding, loading=True, progress=request.progress, stored=stored)
         examination = stack.enter_context(examine(request.delivery, pack, options))
         # The rows are staged by now. If the files still match their seal, they did while they were read.
         differences = Background(request.watch.differences)
         stack.callback(differences.wait)
-        load = Load(
-            connection, Journal(connection, load_id), examination.context, request.replace, request.progress
-        )
+        load = Load(connection, journal, examination.context, request.replace, request.progress)
         outcome = Outcome(examination.report.log, dry_run, examination.report.files)
         if not request.add_codes:
             refuse_codes(load.context)

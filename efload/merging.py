@@ -25,10 +25,11 @@ class Merger:
     an item is left as it is. Merge parents before their children, then call `finish`.
     """
 
-    def __init__(self, load: Load, head: Table) -> None:
+    def __init__(self, load: Load, head: Table, key: Sequence[str] = ()) -> None:
+        """`key` is given where an item is several rows of `head`."""
         self._load = load
         self._head = head
-        self._key = key_of(head)
+        self._key = list(key) or key_of(head)
         self._new: pl.DataFrame | None = None
         self._removals: list[tuple[Part, pl.DataFrame, list[str]]] = []
 

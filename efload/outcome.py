@@ -48,11 +48,14 @@ class Outcome:
             "results": self.results,
             "rows": self.rows,
             "input_rows": {name: account._asdict() for name, account in self.input_rows.items()},
+            "skipped": [skipped._asdict() for skipped in self.log.skipped],
             "findings": [finding.as_json() for finding in self.findings],
         }
 
     def lines(self) -> Iterator[str]:
         yield from finding_lines(self.log, self.files)
+        for rule, table, reason in self.log.skipped:
+            yield printable(f"not checked: {rule}{f' in {table}' if table else ''}: {reason}")
         if self.refused:
             yield f"REFUSED: {tally(self.log.counts)}. The database was not changed."
             return

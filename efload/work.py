@@ -30,7 +30,7 @@ class Load:
     ledger: Ledger = field(default_factory=Ledger)
 
     def report(
-        self, rule: str, table: str, field: str | None, rows: pl.DataFrame, describe: Describe
+        self, rule: str, table: str | None, field: str | None, rows: pl.DataFrame, describe: Describe
     ) -> None:
         """Log findings. The first error ends all writing."""
         if rows.height:

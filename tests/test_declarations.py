@@ -21,7 +21,8 @@ PYTHON_TYPES = {
     "logical": bool,
 }
 MSOD = format_named("msod").tables
-FIELDS = [field for table in MSOD.values() for field in table.fields.values()]
+TABLES = [table for name in format_names() for table in format_named(name).tables.values()]
+FIELDS = [field for table in TABLES for field in table.fields.values()]
 
 
 def test_the_guide_has_42_input_tables():
@@ -29,12 +30,13 @@ def test_the_guide_has_42_input_tables():
 
 
 def test_every_numeric_field_has_bounds_in_order():
-    for field in (field for field in FIELDS if field.numeric):
+    for field in (field for field in FIELDS if field.numeric and (field.table in MSOD or not field.codes)):
         general, *narrowed = shipped_pack().bounds(field.table, field.name)
         assert not general.when
         for bounds in (general, *narrowed):
             limits = [limit for limit in bounds[1:5] if limit is not None]
-            assert None not in (bounds.min, bounds.max)
+            assert bounds.min is not None
+            assert bounds.max is not None or field.digits
             assert limits == sorted(limits)
             assert bounds.reason
 
@@ -68,6 +70,38 @@ def test_a_code_layout_is_its_table(layout):
     assert [(c.name, c.type.python_type, c.primary_key, getattr(c.type, "length", 0)) for c in columns] == [
         (f.name, PYTHON_TYPES[f.type], f.key, f.width) for f in layout.fields.values()
     ]
+
+
+def test_table_names_are_unique_across_formats():
+    names = [name for table in (*TABLES, *code_tables().values()) for name in (table.name, *table.aliases)]
+    assert len(names) == len(set(names))
+
+
+def test_a_header_means_one_field_and_fits_a_dbf_file():
+    shared = {(t.name, *meant) for t in TABLES for meant in t.spellings.values() if len(meant) > 1}
+    assert shared == {("EQTINSTPARAM", "precalo2_0", "postcalo2_0")}
+    assert all(len(field.short_name) <= 10 and field.short_name.isidentifier() for field in FIELDS)
+
+
+@pytest.mark.parametrize(
+    ("name", "prefix", "sizes"),
+    [
+        ("carb-lsi", "lsi_", [20, 21, 43, 10, 5]),
+        ("carb-sore", "sore_", [22, 16, 16, 17]),
+        ("epa-nonroad", "nonroad_", [25, 25, 9, 14, 111]),
+        ("epa-cert", "cert_", [31]),
+    ],
+)
+def test_a_format_has_its_documents_fields_and_its_own_tables(name, prefix, sizes):
+    layouts = format_named(name).tables.values()
+    assert [len(table.fields) for table in layouts] == sizes
+    for field in (field for table in layouts for field in table.fields.values()):
+        [(target, column)] = field.loads_into
+        assert target.startswith(prefix)
+        assert not field.codes or (
+            field.codes.startswith(prefix) and shipped_pack().code_list(field.codes).codes
+        )
+        assert tables[target].c[column].nullable != field.required
 
 
 def test_no_meaning_is_left_over():

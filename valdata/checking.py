@@ -15,6 +15,7 @@ from valdata.delivery import Delivery, open_delivery
 from valdata.findings import LISTED, Findings
 from valdata.formats import rules_of
 from valdata.inventory import Inventory, take_inventory
+from valdata.origins import Origin, Origins
 from valdata.plots import Plots
 from valdata.reading import stage_table
 from valdata.report import Report
@@ -22,6 +23,7 @@ from valdata.rules.codes import CodeBook
 from valdata.rules.keys import drop_duplicates
 from valdata.rules.parents import check_parents, check_references, check_series_parents
 from valdata.stage import Stage
+from valdata.stored import Stored
 
 
 class Options(NamedTuple):
@@ -34,6 +36,7 @@ class Options(NamedTuple):
     loading: bool = False
     progress: Progress = silent
     plotting: bool = False
+    stored: Stored | None = None
 
 
 class Examination(NamedTuple):
@@ -67,16 +70,17 @@ def examine(delivery: Delivery, pack: Pack, options: Options) -> Iterator[Examin
     check_encoding(options.encoding)
     findings = Findings(pack.waivers, None if options.list_all else LISTED)
     inventory = take_inventory(delivery, options.format, findings)
+    findings.origins = Origins((e.table.name, Origin(e.label, e.path.stem)) for e in inventory.entries)
     stage = Stage(inventory.format)
     stage.unusable |= inventory.unusable
-    context = Context(pack, stage, findings, CodeBook(pack, findings), options.loading)
+    context = Context(pack, stage, findings, CodeBook(pack, findings), options.loading, options.stored)
     with closing(stage.series):
         for entry in inventory.entries:
             stage_table(context, entry, options.encoding, partial(_reading, options.progress, entry.label))
         for name in sorted(stage.unusable):
             findings.skip("all", name, "the table could not be read, so no rule across rows or tables saw it")
         plots = _apply_rules(context, options)
-        files = {entry.table.name: entry.label for entry in inventory.entries}
+        files = findings.origins.labels()
         report = Report(
             delivery.path,
             inventory.format.name,

@@ -6,6 +6,7 @@ from msod.pack import Pack
 from valdata.findings import Findings
 from valdata.rules.codes import CodeBook
 from valdata.stage import Stage
+from valdata.stored import Stored
 
 
 @dataclass
@@ -17,3 +18,4 @@ class Context:
     findings: Findings
     codes: CodeBook
     loading: bool = False
+    stored: Stored | None = None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from msod.errors import UsageError
-from msod.layouts import Field, Table, code_tables, format_named, format_names
+from msod.layouts import Field, Table, code_tables, format_named, format_names, squeezed
 from msod.pack import Pack
 from msod.spelling import did_you_mean, listed
 from valdata.catalogue import Rule, rules
@@ -26,7 +26,7 @@ def explain(name: str, pack: Pack) -> list[str]:
     if not field_name:
         return list(_table(table, pack))
     for field in table.fields.values():
-        if field_name.lower() in (field.name, *field.aliases):
+        if field.name in table.spellings.get(squeezed(field_name), [])[:1]:
             return list(_field(field, pack))
     near = did_you_mean(field_name, table.fields)
     raise UsageError(
@@ -35,6 +35,8 @@ def explain(name: str, pack: Pack) -> list[str]:
 
 
 def type_of(field: Field) -> str:
+    if field.digits or field.written:
+        return f"{field.type}({field.digits or field.written})"
     return f"text({field.width})" if field.type == "text" else field.type
 
 
@@ -50,14 +52,14 @@ def _rule(rule: Rule, pack: Pack) -> Iterator[str]:
 
 def _table(table: Table, pack: Pack) -> Iterator[str]:
     yield f"{table.name}: {table.meaning}"
-    yield f"Key: {', '.join(table.key)}"
+    yield f"Key: {', '.join(table.key) if table.key != list(table.fields) else 'the whole row'}"
     if table.parents:
         yield f"Each row belongs to a row of {listed(table.parents, 'or', most=20)}, by {listed(table.parent_on)}."
-    width = max(map(len, table.fields))
+    width, types = max(map(len, table.fields)), max(9, *(len(type_of(f)) for f in table.fields.values()))
     for field in table.fields.values():
         unit = f" [{field.unit}]" if field.unit else ""
         required = "required" if field.required else ""
-        yield f"  {field.name:{width}} {type_of(field):9} {required:8} {field.meaning}{unit}"
+        yield f"  {field.name:{width}} {type_of(field):{types}} {required:8} {field.meaning}{unit}"
     if table.name in code_tables():
         yield from _codes(table.name.lower(), pack)
 

@@ -10,6 +10,7 @@ from msod.files import RECORD
 from msod.pack import Waiver
 from msod.spelling import shown
 from valdata.catalogue import rules
+from valdata.origins import Origins
 
 SEVERITIES = ("error", "warning", "note")
 LISTED = 1000
@@ -22,7 +23,11 @@ Describe = Callable[[Row], tuple[str, str]]
 
 
 class Finding(NamedTuple):
-    """`row` is the offending row, kept for the first findings of each group, and for every episode."""
+    """`row` is the offending row, kept for the first findings of each group, and for every episode.
+
+    Where several files hold the table, `file` is the one that `record` counts in, and the message names it.
+    `staged` is the record's number in the stage.
+    """
 
     severity: str
     rule: str
@@ -35,6 +40,8 @@ class Finding(NamedTuple):
     hint: str
     waiver: Waiver | None = None
     row: Row | None = None
+    file: str | None = None
+    staged: int | None = None
 
     def as_json(self) -> dict[str, object]:
         return dict(zip(PUBLIC_FIELDS, self, strict=False))
@@ -65,6 +72,7 @@ class Findings:
         self.totals: Counter[Group] = Counter()
         self.by_test: Counter[tuple[str, str]] = Counter()
         self.skipped: list[Skipped] = []
+        self.origins = Origins()
         self._limit = limit
         self._waivers = [
             waiver for waiver in waivers if waiver.rule in rules() and rules()[waiver.rule].waivable
@@ -168,10 +176,15 @@ class Findings:
             if waiver:
                 hint = f"Waived by {waiver.approver}: {waiver.reason}"
             value = row.get("_value", row.get(group.field or ""))
+            file, record = self.origins.locate(group.table, row.get(RECORD))
+            if file and file not in message:
+                message += f" (In {file}.)"
             self.listed.append(
                 Finding(
-                    *(group.severity, group.rule, group.table, row.get(RECORD), group.field),
+                    *(group.severity, group.rule, group.table, record, group.field),
                     *(None if value is None else shown(value), row.get("ctr_tst_id"), message, hint, waiver),
                     row if place < _ROWS_KEPT or "_start" in row else None,
+                    file,
+                    row.get(RECORD),
                 )
             )

@@ -9,12 +9,14 @@ from msod.files import RECORD, TableFile, UnreadableError
 from msod.layouts import Field, Table
 from msod.spelling import counted
 from msod.threads import ahead
-from msod.values import trimmed
+from msod.values import read_values, trimmed
 from valdata.context import Context
+from valdata.free_form import is_readable, without_titles
 from valdata.inventory import Entry
 from valdata.rules.batch import Batch, PerTest
 from valdata.rules.bounds import check_bounds
 from valdata.rules.cells import apply_marker, check_text, read_cells
+from valdata.rules.forms import check_capitals, check_digits
 from valdata.rules.header import match_columns
 from valdata.rules.keys import drop_duplicates
 from valdata.stage import completed
@@ -27,6 +29,9 @@ def stage_table(
 ) -> None:
     """Read one table. `advance` hears which share of the file is done."""
     stage, table = context.stage, entry.table
+    start = context.findings.origins.start(table.name, entry.label)
+    if table.free_form and not is_readable(context, entry, encoding):
+        return
     try:
         file = entry.open(encoding)
         if table.name not in stage.format.tables and not _is_code_table(file, table):
@@ -37,12 +42,15 @@ def stage_table(
                 "file-ignored", message, "Add that column if it proposes codes.", value=entry.label
             )
             return
-        _TableReader(context, entry, file).read(advance)
+        _TableReader(context, entry, file, start).read(advance)
     except UnreadableError as error:
-        context.findings.add(error.rule, error.message, error.remedy, table.name, record=error.record)
+        context.findings.add(
+            error.rule, error.message, error.remedy, table.name, record=error.record and start + error.record
+        )
         stage.unusable.add(table.name)
     if table.name in stage.unusable:
         stage.series.discard(table.name)
+        stage.whole.pop(table.name, None)
 
 
 def _is_code_table(file: TableFile, table: Table) -> bool:
@@ -50,24 +58,27 @@ def _is_code_table(file: TableFile, table: Table) -> bool:
 
 
 class _TableReader:
-    def __init__(self, context: Context, entry: Entry, file: TableFile) -> None:
+    def __init__(self, context: Context, entry: Entry, file: TableFile, start: int) -> None:
+        self._entry, self._start = entry, start
         self._context = context
         self._table = entry.table
         self._file = file
-        self._columns = match_columns(file, entry.table, entry.label, context.findings)
+        self._columns = match_columns(file, entry.table, entry.label, context.findings, entry.name_values)
+        self._given = {name: text for name, text in entry.name_values.items() if name not in self._columns}
         # Text comes first: codes decide which bounds and which waivers apply to the numbers.
-        fields = [field for field in entry.table.fields.values() if field.name in self._columns]
+        fields = [field for field in entry.table.fields.values() if field.name in self._columns | self._given]
         self._fields = sorted(fields, key=lambda field: field.type != "text")
         self._per_test = PerTest(entry.table)
         self._conventions = Conventions(
-            file, {f.name: Column(self._columns[f.name], f.type, f) for f in fields}
+            file,
+            {f.name: Column(self._columns[f.name], f.type, f) for f in fields if f.name in self._columns},
         )
         self._marked: dict[str, tuple[int, pl.DataFrame]] = {}
 
     def read(self, advance: Callable[[float], None]) -> None:
         stage, table = self._context.stage, self._table
-        needed = list(dict.fromkeys([*table.key, *table.parent_on]))
-        if any(name not in self._columns for name in needed):
+        needed = list(dict.fromkeys([*(n for n in table.key if table.fields[n].required), *table.parent_on]))
+        if any(name not in self._columns | self._given for name in needed):
             stage.unusable.add(table.name)
         stage.emptied.update(
             (table.name, f.name) for f in table.fields.values() if f.required and f not in self._fields
@@ -77,6 +88,8 @@ class _TableReader:
         for typed in ahead(map(self._trimmed, self._file.batches())):
             stage.rows[table.name] += typed.height
             rows = self._judged(typed)
+            if table.by_header:
+                stage.typed.setdefault(table.name, []).append(typed)
             advance(self._file.bytes_read / max(self._file.size, 1))
             if table.name in stage.unusable:
                 continue
@@ -87,6 +100,7 @@ class _TableReader:
                 kept.append(completed(rows, table))
         self._report_remarks()
         if kept:
+            kept = [stage.whole[table.name], *kept] if table.name in stage.whole else kept
             self._keep(drop_duplicates(self._context, table, pl.concat(kept)))
 
     def _trimmed(self, cells: pl.DataFrame) -> pl.DataFrame:
@@ -98,7 +112,11 @@ class _TableReader:
             for column in typed
             if column.dtype == pl.String and column.null_count() < typed.height
         ]
-        return typed.with_columns(trimmed(pl.col(texts)))
+        typed = typed.with_columns(trimmed(pl.col(texts)))
+        if self._start or self._given:
+            given = {name: pl.lit(text) for name, text in self._given.items()}
+            typed = typed.with_columns(pl.col(RECORD) + pl.lit(self._start, pl.UInt32), **given)
+        return without_titles(typed, self._entry) if self._table.free_form else typed
 
     def _judged(self, typed: pl.DataFrame) -> pl.DataFrame:
         context, table = self._context, self._table
@@ -106,11 +124,20 @@ class _TableReader:
         for field in self._fields:
             if not field.required and typed[field.name].null_count() == typed.height:
                 continue
-            read_cells(batch, field, self._conventions)
+            if field.name in self._given:
+                batch.values[field.name] = read_values(typed[field.name], field.type)
+                continue
+            # A date that the file declares as one is not written in any form.
+            declared = self._file.types.get(self._columns[field.name]) == "date"
+            read_cells(batch, field, self._conventions, "" if declared else field.written)
             if marker := context.pack.null_marker(table.name, field.name):
                 self._note_marked(field, typed, apply_marker(batch, field, marker))
             if field.numeric:
                 check_bounds(batch, field, context.pack.bounds(table.name, field.name))
+            if field.digits:
+                check_digits(batch, field)
+            if field.capitals:
+                check_capitals(batch, field)
             if field.codes:
                 context.codes.resolve(batch, field)
             elif field.type == "text":
@@ -152,7 +179,7 @@ class _TableReader:
             field = fields.get(remark.column or "")
             findings.add(
                 *(remark.rule, remark.message, remark.hint, table, field),
-                record=remark.record,
+                record=remark.record and self._start + remark.record,
                 value=remark.value,
                 severity=remark.severity,
             )

@@ -1,10 +1,10 @@
 """Which sheet of a workbook holds which table."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from msod.files.grid import name_key, names_found
+from msod.files.grid import names_found
 from msod.files.workbook import Workbook, open_workbook
 from msod.layouts import Table
 
@@ -24,12 +24,12 @@ def field_names(table: Table) -> list[str]:
     return [name for field in table.fields.values() for name in (field.name, *field.aliases)]
 
 
-def sort_sheets(path: Path, named: Table | None, by_name: Mapping[str, Table]) -> Sheets:
-    """A sheet goes by its own name. In a workbook `named` after a table, it may go by its header instead."""
+def sort_sheets(path: Path, named: Table | None, table_of: Callable[[str], Table | None]) -> Sheets:
+    """A sheet is the `table_of` its name. In a workbook `named` after a table, it may go by its header instead."""
     book = open_workbook(path)
     filled = [s for s in book.sheets if s.name not in (HELP_SHEET, CODES_SHEET) and book.first_rows(s.name)]
-    tables = [(by_name[name_key(s.name)], s.name) for s in filled if name_key(s.name) in by_name]
-    others = [sheet for sheet in filled if name_key(sheet.name) not in by_name]
+    tables = [(table, sheet.name) for sheet in filled if (table := table_of(sheet.name))]
+    others = [sheet for sheet in filled if all(sheet.name != name for _, name in tables)]
     if named:
         # Every sheet with the table's header counts, so that a second one is reported and not left behind.
         chosen = [sheet for sheet in others if _has_header(book, sheet.name, named)]

@@ -23,6 +23,8 @@ class Stage:
     def __init__(self, layout: Format) -> None:
         self.format = layout
         self.whole: dict[str, pl.DataFrame] = {}
+        # Their cells as typed, where the format's rules need the places in which a figure was written.
+        self.typed: dict[str, list[pl.DataFrame]] = {}
         self.series = SeriesStore()
         self.rows: Counter[str] = Counter()
         self.duplicates: Counter[str] = Counter()

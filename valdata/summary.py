@@ -135,4 +135,4 @@ def _place(finding: Finding, files: Mapping[str, str]) -> str:
     if finding.table is None or finding.record is None:
         return ""
     test = f" ({finding.ctr_tst_id})" if finding.ctr_tst_id else ""
-    return f"{files.get(finding.table, finding.table)} record {finding.record}{test}: "
+    return f"{finding.file or files.get(finding.table, finding.table)} record {finding.record}{test}: "

@@ -49,6 +49,12 @@ def codes_of(field: Field, pack: Pack) -> dict[str, str]:
 def _holds(field: Field) -> str:
     if field.codes:
         return f"a code from {field.codes.upper()}"
+    if field.written:
+        return f"a date written {field.written}"
+    if field.digits:
+        return (
+            f"a number with up to {field.whole_digits} digits before the point, and {field.decimals} after it"
+        )
     return f"text of up to {field.width} characters" if field.type == "text" else EXPECTED[field.type]
 
 

@@ -67,7 +67,7 @@ class _Template:
     def _write_column(self, sheet: Any, place: int, field: Field) -> None:
         width = 20 if field.type == "datetime" else max(len(field.name) + 3, min(field.width + 2, 30), 11)
         sheet.set_column(place, place, width, self._formats.get(field.type))
-        sheet.write_string(0, place, field.name, self._required if field.required else self._optional)
+        sheet.write_string(0, place, field.heading, self._required if field.required else self._optional)
         title = f"{field.name} ({field.unit})" if field.unit else field.name
         note = {
             "validate": "any",

@@ -15,7 +15,6 @@ from valdata.delivery import TEMPLATE_HELP
 from valdata.template_help import HELP_COLUMNS, help_row
 
 FORMS = ("dbf", "csv", "xlsx")
-_LONGEST_DBF_NAME = 10
 _WIDEST_DBF_NUMBER = 20
 _LEAST_DECIMALS = 6
 
@@ -38,8 +37,6 @@ def write_templates(
     chosen, pack = _chosen(layout, tables), open_pack(Path(specs) if specs else None)
     names = [layout.name] if form == "xlsx" else [table.name for table in chosen]
     paths = [folder / f"{name}.{'DBF' if form == 'dbf' else form}" for name in names]
-    if form == "dbf":
-        _check_dbf_names(chosen)
     _make_room(folder, paths)
     if form == "xlsx":
         from valdata.template_workbook import write_workbook
@@ -50,7 +47,7 @@ def write_templates(
         if form == "dbf":
             write_dbf(path, [_roomy_column(field, pack) for field in table.fields.values()], [])
         else:
-            _write_csv(path, [list(table.fields)], "utf-8")
+            _write_csv(path, [[field.heading for field in table.fields.values()]], "utf-8")
     # The help covers the whole format, so that it still holds when more tables are added to the folder.
     described = (layout.tables | {table.name: table for table in chosen}).values()
     rows = [help_row(field, pack) for table in described for field in table.fields.values()]
@@ -70,15 +67,6 @@ def _chosen(layout: Format, names: Sequence[str]) -> list[Table]:
     return list(dict.fromkeys(known[name.upper()] for name in names)) or list(layout.tables.values())
 
 
-def _check_dbf_names(tables: list[Table]) -> None:
-    for table in tables:
-        if long := [name for name in table.fields if len(name) > _LONGEST_DBF_NAME]:
-            raise UsageError(
-                f"{table.name} has field names that are too long for a DBF file, such as {long[0]}.",
-                "Ask for --as csv or --as xlsx.",
-            )
-
-
 def _make_room(folder: Path, paths: list[Path]) -> None:
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"{folder} is a file.", "Name a folder for the templates.")
@@ -93,7 +81,7 @@ def _make_room(folder: Path, paths: list[Path]) -> None:
 
 def _roomy_column(field: Field, pack: Pack) -> DbfColumn:
     """Several of the guide's widths cannot hold real values, and FoxPro would round or overflow in them."""
-    column = dbf_column(field)
+    column = dbf_column(field)._replace(name=field.short_name)
     if not field.numeric:
         return column
     ends = [end for bounds in pack.bounds(field.table, field.name) for end in (bounds.min, bounds.max) if end]

@@ -10,7 +10,12 @@ def demo(
         typer.Argument(metavar="[DIR]", help="An empty folder to work in; by default a new msod-demo."),
     ] = None,
     seed: Annotated[int, typer.Option(help="Another seed gives other synthetic data.")] = 1,
-    size: Annotated[int, typer.Option(min=1, max=5000, help="How many synthetic vehicles.")] = 6,
+    size: Annotated[
+        int, typer.Option(min=1, max=5000, help="How many synthetic vehicles, families or respondents.")
+    ] = 6,
+    format: Annotated[
+        str, typer.Option("--format", metavar="NAME", help="The format to show, such as carb-lsi.")
+    ] = "msod",
 ) -> None:
     """Walk through a check, a refusal, a release, a load and a query, on synthetic data.
 
@@ -18,7 +23,7 @@ def demo(
     """
     from efload.demo import run_demo
 
-    run_demo(folder, seed, size)
+    run_demo(folder, seed, size, format)
 
 
 COMMANDS = [demo]

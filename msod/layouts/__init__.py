@@ -9,11 +9,20 @@ from functools import cache
 from pathlib import Path
 
 from msod.errors import UsageError
-from msod.layouts.declarations import Field, Format, Table
+from msod.layouts.declarations import Field, Format, Table, squeezed
 from msod.shipped import read_rows
 from msod.spelling import listed
 
-__all__ = ["MAIN_FORMAT", "Field", "Format", "Table", "code_tables", "format_named", "format_names"]
+__all__ = [
+    "MAIN_FORMAT",
+    "Field",
+    "Format",
+    "Table",
+    "code_tables",
+    "format_named",
+    "format_names",
+    "squeezed",
+]
 
 MAIN_FORMAT = "msod"
 _HERE = Path(__file__).parent

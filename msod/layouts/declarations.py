@@ -1,9 +1,12 @@
 """A format, its tables and their fields, as the layout files declare them."""
 
+import re
 from functools import cached_property
 from typing import NamedTuple
 
 from msod.meanings import meanings
+
+_DBF_NAME = 10
 
 
 class Field:
@@ -12,14 +15,25 @@ class Field:
     def __init__(self, row: dict[str, str]) -> None:
         self._row = row
         self.table = row["table"]
-        self.name = row["field"]
+        # Findings name a field in lower case; templates head it as its document does.
+        self.heading = row["field"]
+        self.name = self.heading.lower()
         self.type = row["type"]
         self.aliases = row.get("aliases", "").split()
         # Only text is held to its width; a number's width and decimals are for templates.
         self.width = int(row.get("width") or 0)
         self.decimals = int(row.get("decimals") or 0)
+        # A length such as 2.3, to which a number is held.
+        self.digits = row.get("digits", "")
+        whole, _, decimals = self.digits.partition(".")
+        self.whole_digits = int(whole or 0)
+        if self.digits:
+            self.decimals = int(decimals or 0)
+            self.width = self.whole_digits + bool(decimals) + self.decimals
+        self.written = row.get("written", "")
+        self.capitals = row.get("capitals", "")
         self.key = bool(row.get("key"))
-        self.required = self.key or bool(row.get("required"))
+        self.required = row.get("key") == "Y" or bool(row.get("required"))
         self.codes = row.get("codes", "")
         self.measured = bool(row.get("measured"))
         self.refers = _pairs(row.get("refers", ""), ".")
@@ -28,6 +42,12 @@ class Field:
     @property
     def numeric(self) -> bool:
         return self.type in ("number", "integer")
+
+    @property
+    def short_name(self) -> str:
+        """A name that a DBF file can hold."""
+        name = self.name if self.name.isidentifier() else self._core[1]
+        return name if len(name) <= _DBF_NAME else name[:4] + name[-6:]
 
     @property
     def unit(self) -> str:
@@ -55,6 +75,11 @@ class Table:
         self.parent_tiers = [tier.split() for tier in row.get("parents", "").split("|") if tier.strip()]
         self.parents = [name for tier in self.parent_tiers for name in tier]
         self.parent_on = row.get("parent_on", "").split()
+        self.parent_earlier = bool(row.get("parent_earlier"))
+        self.file_name = row.get("file_name", "")
+        # A table known by its header has no one name, and so may come in several files.
+        self.by_header = bool(row.get("by_header"))
+        self.free_form = bool(row.get("free_form"))
         # A table with a clock is a series: too long to hold whole, so handled a few tests at a time.
         self.clock = row.get("clock", "")
         self.res_kinds = row.get("res_kind", "").split()
@@ -62,7 +87,24 @@ class Table:
 
     @cached_property
     def fields(self) -> dict[str, Field]:
-        return {row["field"]: Field(row) for row in self._field_rows}
+        return {field.name: field for field in map(Field, self._field_rows)}
+
+    @cached_property
+    def spellings(self) -> dict[str, list[str]]:
+        """The fields that each `squeezed` header may mean. A repeated header means the next of them."""
+        found: dict[str, list[str]] = {}
+        fields = self.fields.values()
+        names = [(field.name, field) for field in fields] + [(a, f) for f in fields for a in f.aliases]
+        if self.by_header:
+            names += [(name, f) for f in fields for name in (f.loads_into[0][1], f.short_name)]
+        for name, field in names:
+            if field.name not in (meant := found.setdefault(squeezed(name), [])):
+                meant.append(field.name)
+        return found
+
+    def match_name(self, stem: str) -> re.Match[str] | None:
+        """A file's name against the pattern that the format gives such files."""
+        return re.fullmatch(self.file_name, stem.strip().upper(), re.ASCII) if self.file_name else None
 
     @cached_property
     def key(self) -> list[str]:
@@ -84,7 +126,7 @@ class Table:
 
     @property
     def meaning(self) -> str:
-        return self._row.get("meaning") or meanings()[self.name.lower(), ""].text
+        return self._row.get("meaning") or meanings()[next(iter(self.targets), self.name.lower()), ""].text
 
 
 class Format(NamedTuple):
@@ -92,6 +134,19 @@ class Format(NamedTuple):
 
     name: str
     tables: dict[str, Table]
+
+    def table_named(self, name: str) -> Table | None:
+        """The table that a file or sheet is named for."""
+        key = squeezed(name)
+        for table in self.tables.values():
+            if key in map(squeezed, (table.name, *table.aliases)) or table.match_name(name):
+                return table
+        return None
+
+
+def squeezed(name: str) -> str:
+    """A name without what people vary in it. Signs stay: HCNOX_ENG<80CC is not HCNOX_ENG>80CC."""
+    return re.sub(r"[\s_\-\ufeff\u200b]", "", name.lower())
 
 
 def _pairs(text: str, joint: str) -> list[tuple[str, str]]:

@@ -27,12 +27,12 @@ class Entries:
         self._plotted: dict[Signal, str] = {}
         self._staged = dict(report.plots.rows)
         for name, rows in report.rows.items():
-            if records := [f.record for f in findings if f.table == name and f.record is not None]:
+            if records := [f.staged for f in findings if f.table == name and f.staged is not None]:
                 found = rows.filter(pl.col(RECORD).is_in(records)).iter_rows(named=True)
                 self._staged.update(((name, row[RECORD]), row) for row in found)
 
     def entry(self, found: RuleList, finding: Finding) -> Markup:
-        file = self._report.files.get(finding.table or "", finding.table)
+        file = finding.file or self._report.files.get(finding.table or "", finding.table)
         where = tag(
             "div.where",
             tag("b", file or "Delivery"),
@@ -68,7 +68,7 @@ class Entries:
 
     def _row(self, finding: Finding) -> Markup | None:
         """The cells as the rule saw them, completed from the stage."""
-        row = self._staged.get((finding.table, finding.record), {}) | (finding.row or {})
+        row = self._staged.get((finding.table, finding.staged), {}) | (finding.row or {})
         layout = self._tables.get(finding.table or "")
         names = layout.fields if layout else [name for name in row if not name.startswith("_")]
         cells = {name: row.get(name) for name in names}

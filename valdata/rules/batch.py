@@ -64,7 +64,7 @@ class Batch:
     def reject(self, rule: str, field: Field, where: pl.Series, describe: Describe) -> None:
         """Log errors and empty their cells, so that no other rule stumbles on them. Keys stay, for their children."""
         records = self.flag(rule, field, where, describe, "error")
-        if records is not None and records.len() and not field.key:
+        if records is not None and records.len() and not (field.key and field.required):
             self.empty(
                 field, where if records.len() == where.sum() else self.typed[RECORD].is_in(records.implode())
             )

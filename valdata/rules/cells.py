@@ -8,6 +8,7 @@ from msod.layouts import Field
 from msod.values import EXPECTED
 from valdata.findings import Row
 from valdata.rules.batch import Batch
+from valdata.rules.forms import in_usual_form
 
 # What people type for "no value". NA and NONE could be codes, so only the first set applies to those.
 NO_CODE = ("N/A", "#N/A", "NULL", "NUL", ".NULL.", "-", "--", "---", "?")
@@ -32,10 +33,12 @@ _NO_VALUE = (
 _SPOILT = f"^({SPREADSHEET_FAULT.pattern}|{EXPONENT_ID.pattern}|#N/A)$"
 
 
-def read_cells(batch: Batch, field: Field, conventions: Conventions) -> None:
+def read_cells(batch: Batch, field: Field, conventions: Conventions, written: str = "") -> None:
     """Read a field's cells into `batch.values`, and report those that are missing or cannot be read."""
     cells = batch.typed[field.name]
-    values = batch.values[field.name] = conventions.read(batch.typed, field.name)
+    values = batch.values[field.name] = conventions.read(
+        in_usual_form(batch.typed, field.name, written), field.name
+    )
     if field.required and cells.null_count():
         batch.reject("value-required", field, cells.is_null(), lambda _: _required(field, "is blank"))
     if values.null_count() > cells.null_count():
@@ -121,7 +124,8 @@ def _unread(batch: Batch, field: Field, conventions: Conventions, unread: pl.Ser
         found = f"{field.name} is {quoted(row[field.name])}"
         if cause := conventions.cause(field.name, str(row[field.name])):
             return f"{found}, {cause.clause}.", cause.hint
-        message = f"{found}, which is not {EXPECTED[field.type]}."
+        expected = f"a date written {field.written}" if field.written else EXPECTED[field.type]
+        message = f"{found}, which is not {expected}."
         alone = f"the number alone, in {field.unit}" if field.numeric and field.unit else "it in that form"
         return message, f"Type {alone}" + ("." if field.required else ", or leave the cell blank.")
 

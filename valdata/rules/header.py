@@ -1,14 +1,18 @@
 """field-unknown, field-missing and field-duplicate: a file's columns against its table's fields."""
 
+from collections.abc import Collection
+
 from msod.files import TableFile
 from msod.files.grid import name_key
-from msod.layouts import Table
+from msod.layouts import Table, squeezed
 from msod.spelling import listed, nearest
 from valdata.findings import Findings
 
 
-def match_columns(file: TableFile, table: Table, label: str, findings: Findings) -> dict[str, str]:
-    """The file's column for each field that it has."""
+def match_columns(
+    file: TableFile, table: Table, label: str, findings: Findings, given: Collection[str] = ()
+) -> dict[str, str]:
+    """The file's column for each field that it has. Fields that are `given` otherwise need none."""
     known = {
         name_key(name): field.name for field in table.fields.values() for name in (field.name, *field.aliases)
     }
@@ -16,6 +20,12 @@ def match_columns(file: TableFile, table: Table, label: str, findings: Findings)
     unknown = []
     for name, column in zip(file.names, file.columns, strict=True):
         field = known.get(name_key(name))
+        if table.by_header and (meant := table.spellings.get(squeezed(name))):
+            field = next((other for other in meant if other not in columns), meant[0])
+            if field != meant[0]:
+                message = f"{label} has two columns {name}. The second was read as {field}."
+                hint = f"Head it {table.fields[field].heading}."
+                findings.add("file-reading", message, hint, table.name, field, value=name)
         if field is None:
             unknown.append(name)
         elif field in columns:
@@ -25,7 +35,7 @@ def match_columns(file: TableFile, table: Table, label: str, findings: Findings)
             )
         else:
             columns[field] = column
-    absent = [name for name in table.fields if name not in columns]
+    absent = [name for name in table.fields if name not in columns and name not in given]
     explained = set()
     for name in unknown:
         near = nearest(name, absent) or nearest(name, table.fields)

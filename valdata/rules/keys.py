@@ -24,23 +24,34 @@ def drop_duplicates(context: Context, table: Table, rows: pl.DataFrame) -> pl.Da
         return rows
     firsts = rows.filter(~repeated)
     others = [name for name in table.fields if name not in table.key]
-    pairs = rows.filter(repeated).join(firsts, on=key, suffix="_first", maintain_order="left")
+    pairs = rows.filter(repeated).join(
+        firsts, on=key, suffix="_first", nulls_equal=True, maintain_order="left"
+    )
     same = pl.all_horizontal(
         pl.lit(True), *(pl.col(name).eq_missing(pl.col(f"{name}_first")) for name in others)
     )
     context.stage.duplicates[table.name] += pairs.height
+    named = [name for name in table.key if table.fields[name].required]
+
+    def first(row: Row) -> str:
+        return context.findings.origins.record(table.name, row[RECORD + "_first"])
+
     context.findings.add_rows(
         "duplicate-row",
         table.name,
         None,
         pairs.filter(same),
         lambda row: (
-            f"The row repeats record {row[RECORD + '_first']} ({key_text(row, table.key)}), and is loaded once.",
+            f"The row repeats record {first(row)} ({key_text(row, named)}), and is loaded once.",
             "Remove the repeat.",
         ),
     )
     context.findings.add_rows(
-        "duplicate-key", table.name, None, pairs.filter(~same), lambda row: clash(row, table.key, others)
+        "duplicate-key",
+        table.name,
+        None,
+        pairs.filter(~same),
+        lambda row: clash(row, table.key, others, first(row)),
     )
     return firsts
 
@@ -49,7 +60,7 @@ def key_text(row: Row, key: Sequence[str]) -> str:
     return ", ".join(f"{name} {shown(row[name])}" for name in key)
 
 
-def clash(row: Row, key: Sequence[str], others: Sequence[str]) -> tuple[str, str]:
+def clash(row: Row, key: Sequence[str], others: Sequence[str], first: str = "") -> tuple[str, str]:
     """Describe a row against the first with its key, whose columns end in _first."""
     differences = [
         f"{name} ({shown(row[name + '_first'])} there, {shown(row[name])} here)"
@@ -57,7 +68,7 @@ def clash(row: Row, key: Sequence[str], others: Sequence[str]) -> tuple[str, str
         if row[name] != row[name + "_first"]
     ]
     return (
-        f"Record {row[RECORD + '_first']} has the same {key_text(row, key)}, "
+        f"Record {first or row[RECORD + '_first']} has the same {key_text(row, key)}, "
         f"but differs in {listed(differences, most=2)}.",
         "Remove the wrong row or correct its key.",
     )

@@ -23,6 +23,8 @@ def check_parents(context: Context) -> None:
             continue
         if broken := [name for name in table.parents if name in stage.unusable]:
             context.findings.skip("orphan", table.name, f"{listed(broken)} could not be read")
+        elif table.parent_earlier and not any(stage.rows[name] for name in table.parents):
+            _check_earlier_parents(context, table)
         elif not any(stage.rows[name] for name in table.parents):
             parents = listed(table.parent_tiers[0], "or")
             context.findings.add(
@@ -79,6 +81,32 @@ def report_elsewhere(
         lambda row: (
             f"{field.name} {row[field.name]} ({counted(row['_rows'], 'row')}) is not in {listed(homes, 'or')}.",
             f"{_suggestion(row[field.name], known)}Unless it was delivered before, correct it or add it.",
+        ),
+    )
+
+
+def _check_earlier_parents(context: Context, table: Table) -> None:
+    """The parent table was left out, as it may be once it has been loaded."""
+    [parent], on = table.parents, table.parent_on
+    rows = context.stage.frame(table.name).unique(on, keep="first", maintain_order=True)
+    if context.stored:
+        rows = rows.join(
+            context.stored.rows(parent, rows.select(on)), on=on, how="anti", maintain_order="left"
+        )
+    context.findings.add_rows(
+        "orphan" if context.stored else "parent-elsewhere",
+        table.name,
+        on[0],
+        rows,
+        lambda row: (
+            f"The delivery has no {parent}"
+            + (
+                f", and the database no row of it with {key_text(row, on)}."
+                if context.stored
+                else f" for {key_text(row, on)}."
+            ),
+            f"Add {parent} to the delivery"
+            + ("." if context.stored else ", unless it was delivered before."),
         ),
     )
 

@@ -1,0 +1,62 @@
+"""Loading certified results. An item is one engine family; the core's families and standards follow from them."""
+
+import polars as pl
+from sqlalchemy import Table
+
+from efload.formats import Loader
+from efload.items import merge_items, parts_of
+from efload.work import Load
+from msod.database.frames import fetch_under, key_of
+from msod.models import tables
+from msod.standards import standards_of
+
+_HEAD, _RESULTS = "cert_family", tables["cert_result"]
+_FAMILY_OF = {"exststan": "eng_fam", "evapstan": "evap_fam"}
+
+
+def load_results(load: Load) -> None:
+    for part in parts_of(load, load.context.stage.whole):
+        for name in _FAMILY_OF.values():
+            names = part.rows.select(name).drop_nulls().unique(maintain_order=True)
+            stored = fetch_under(load.connection, tables[name], names)
+            load.journal.add(tables[name], names.join(stored, on=name, how="anti", maintain_order="left"))
+        # A replacement may take an engine family away from the evaporative family that it had.
+        former = fetch_under(
+            load.connection, _RESULTS, part.rows.select("eng_fam"), list(_FAMILY_OF.values())
+        )
+        families = pl.concat([former, part.rows.select(former.columns)])
+        before = _standards(load, families)
+        merge_items(load, _HEAD, [part])
+        if not load.journal.halted:
+            for name, rows in _standards(load, families).items():
+                _store(load, tables[name], before[name], rows)
+
+
+def _standards(load: Load, families: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """From all stored results, since engine families of several deliveries share an evaporative one."""
+    return {
+        name: standards_of(fetch_under(load.connection, _RESULTS, families.select(family)))[name]
+        for name, family in _FAMILY_OF.items()
+    }
+
+
+def _store(load: Load, table: Table, before: pl.DataFrame, after: pl.DataFrame) -> None:
+    """Standards that no certified result gave, such as those for use, are left alone."""
+    key, journal = key_of(table), load.journal
+    stored = fetch_under(load.connection, table, pl.concat([before, after]).select(key).unique())
+    added = after.join(stored, on=key, how="anti", maintain_order="left")
+    changed = after.join(stored, on=key, how="semi").join(stored, on=after.columns, how="anti")
+    removed = stored.join(after, on=key, how="anti")
+    journal.add(table, added)
+    journal.change(table, changed, stored)
+    journal.remove(table, removed)
+    for rows, outcome in (
+        (after, "unchanged"),
+        (added, "extended"),
+        (changed, "replaced"),
+        (removed, "replaced"),
+    ):
+        journal.mention(table.name, rows.select(key[0]), outcome)
+
+
+LOADER = Loader(load_results, [_HEAD])

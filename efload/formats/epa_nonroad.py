@@ -1,0 +1,17 @@
+"""Loading the nonroad survey. An item is one respondent, with all that was learnt from them."""
+
+from efload.formats import Loader
+from efload.items import merge_items, parts_of
+from efload.work import Load
+from valdata.rules.survey import INSTRUMENTED, with_site
+
+_HEAD = "nonroad_eqtowniview"
+
+
+def load_respondents(load: Load) -> None:
+    merge_items(
+        load, _HEAD, parts_of(load, load.context.stage.whole | {INSTRUMENTED: with_site(load.context)})
+    )
+
+
+LOADER = Loader(load_respondents, [_HEAD])

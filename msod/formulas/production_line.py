@@ -1,0 +1,126 @@
+"""Production-line testing: CumSum (40 CFR 1048.310 and 1048.315) and California's 1% audit."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from msod.formulas.deterioration import deteriorated
+from msod.formulas.rounding import places_of, rounded
+
+MOST_TESTS = 30
+POOL_SIZE = 10
+_ZERO = Decimal(0)
+_ALLOWANCE, _ACTION_LIMIT = Decimal("0.25"), 5
+# The one-sided 95% t value in hundredths, from 2 tests on, as the regulation prints it.
+_T95 = (
+    *(631, 292, 235, 213, 202, 194, 190, 186, 183, 181, 180, 178, 177, 176),
+    *(175, 175, 174, 173, 173, 172, 172, 172, 171, 171, 171, 171, 170),
+)
+
+
+class Sample(NamedTuple):
+    """Some results. One alone has no deviation."""
+
+    size: int
+    mean: Decimal
+    deviation: Decimal | None
+
+    @property
+    def action_limit(self) -> Decimal | None:
+        return None if self.deviation is None else _ACTION_LIMIT * self.deviation
+
+
+class Step(NamedTuple):
+    """The state of a family's testing after one more engine."""
+
+    result: Decimal
+    standard: Decimal
+    sample: Sample
+    cumsum: Decimal
+
+    @property
+    def exceeds(self) -> bool:
+        limit = self.sample.action_limit
+        return limit is not None and self.cumsum > limit
+
+    def after(self, cumsum: Decimal) -> Decimal:
+        """What this test makes of a CumSum that stood at `cumsum` before it."""
+        allowance = _ALLOWANCE * (self.sample.deviation or 0)
+        return max(_ZERO, cumsum + self.result - self.standard - allowance)
+
+
+def federal_result(result: Decimal, factor: Decimal, kind: str, standard: Decimal) -> Decimal:
+    """An engine's result, rounded before and after deterioration to one place more than the standard."""
+    places = places_of(standard) + 1
+    return rounded(deteriorated(rounded(result, places), factor, kind), places)
+
+
+def sample_of(results: Sequence[Decimal]) -> Sample:
+    size = len(results)
+    mean = sum(results, _ZERO) / size
+    if size == 1:
+        return Sample(size, mean, None)
+    return Sample(size, mean, (sum(((x - mean) ** 2 for x in results), _ZERO) / (size - 1)).sqrt())
+
+
+def cumsum_steps(
+    results: Sequence[Decimal], standards: Sequence[Decimal], *, first_counts: bool = False
+) -> list[Step]:
+    """A step for each result, against the standard that held for it.
+
+    The federal sum is zero after the first test. With `first_counts` it begins at zero before it.
+    """
+    steps: list[Step] = []
+    for done, (result, standard) in enumerate(zip(results, standards, strict=True), 1):
+        step = Step(result, standard, sample_of(results[:done]), _ZERO)
+        if steps or first_counts:
+            step = step._replace(cumsum=step.after(steps[-1].cumsum if steps else _ZERO))
+        steps.append(step)
+    return steps
+
+
+def failing_tests(exceedances: Sequence[bool]) -> list[int]:
+    """The tests, counted from 1, that are the second of two exceedances in a row."""
+    return [number for number, pair in enumerate(pairwise(exceedances), 2) if all(pair)]
+
+
+def required_sample(sample: Sample, standard: Decimal) -> Decimal | None:
+    """The unrounded sample size N; infinite where the mean is on the standard."""
+    if sample.deviation is None:
+        return None
+    if sample.mean == standard:
+        return Decimal("Infinity")
+    t95 = Decimal(_T95[min(sample.size - 2, len(_T95) - 1)]) / 100
+    return (t95 * sample.deviation / (sample.mean - standard)) ** 2 + 1
+
+
+def reported_sample(required: Decimal) -> int:
+    return math.ceil(min(required, Decimal(MOST_TESTS)))
+
+
+def may_stop(tested: int, required: Decimal | None, *, within_standard: bool) -> bool:
+    """Whether the sample is large enough, leaving aside each quarter's minimum."""
+    return required is not None and tested > required and within_standard
+
+
+def one_percent(projected_volume: int) -> int:
+    """The number of tests at which testing may end whatever N is."""
+    return int(rounded(Decimal(projected_volume) / 100, 0))
+
+
+def quarters_to_pool(sizes: Sequence[int]) -> int:
+    """How many of the latest quarters hold ten engines, given each one's number, oldest first; else all."""
+    return next((n for n in range(1, len(sizes)) if sum(sizes[-n:]) >= POOL_SIZE), len(sizes))
+
+
+def quarter_index(qtr: int) -> int:
+    """CARB's QYY as a count of quarters, which sorts by time."""
+    quarter, year = divmod(qtr, 100)
+    return 4 * (year + (1900 if year >= 90 else 2000)) + quarter - 1
+
+
+def quarter_name(qtr: int) -> str:
+    year, quarter = divmod(quarter_index(qtr), 4)
+    return f"{year} Q{quarter + 1}"

@@ -1,0 +1,68 @@
+"""The rows of exststan and evapstan that certified results give."""
+
+import polars as pl
+
+SCOPE = ["sales_area", "tier", "usefullife", "esfueltype"]
+# The document does not list the emissions. These words in a name, or these tiers, make one evaporative.
+_EVAPORATIVE = (
+    r"EVAP|ORVR|SPIT|DIURN|SOAK|REFUEL|RUN.*LOSS|(^|[^A-Z0-9])(TEV|EV|RL|HS|DHS|[23][ -]?D(AY)?)($|[^A-Z0-9])"
+)
+_EVAPORATIVE_TIERS = ["C2", "ZZ"]
+# The procedures that are the FTP at ordinary temperature, which is what an in-use test repeats.
+_FTP = [2, 21, 25, 31, 35]
+_NOT_GIVEN = "N/A"
+
+
+def with_scope(results: pl.DataFrame) -> pl.DataFrame:
+    """The rows of cert_result that have a standard, with its key.
+
+    `_family` is the evaporative family where `_evaporative`, else the engine family. A key cannot be NULL, so
+    what is not given is N/A, or NA where only two characters fit.
+    """
+    life = (
+        pl.col("u_life")
+        .str.to_uppercase()
+        .str.replace_all(",", "")
+        .str.extract(r"^(\d+(?:\.\d+)?) ?(?:K|MI\w*)?$")
+    )
+    number = life.cast(pl.Float64)
+    thousands = pl.when(number >= 1000).then(number / 1000).otherwise(number).round()
+    evaporative = pl.col("emission").str.contains(_EVAPORATIVE) | pl.col("tier").is_in(
+        _EVAPORATIVE_TIERS
+    ).fill_null(False)
+    return results.drop_nulls("standard").with_columns(
+        pl.col("sales_area").fill_null("NA"),
+        pl.col("tier").fill_null(_NOT_GIVEN),
+        usefullife=pl.when(thousands < 1000)
+        .then(thousands)
+        .cast(pl.Int64)
+        .cast(pl.String)
+        .fill_null(_NOT_GIVEN),
+        esfueltype=pl.col("fuel_typ").cast(pl.String).fill_null(_NOT_GIVEN),
+        _evaporative=evaporative,
+        _family=pl.when(evaporative).then("evap_fam").otherwise("eng_fam"),
+        _ftp=pl.col("tst_prc").is_in(_FTP).fill_null(False),
+    )
+
+
+def with_choice(results: pl.DataFrame) -> pl.DataFrame:
+    """Also `_chosen`: of the standards under one key the FTP's, and of those the highest, which blames nobody."""
+    key = ["_evaporative", "_family", *SCOPE, "emission"]
+    return with_scope(results).with_columns(
+        _chosen=pl.col("standard").sort_by("_ftp", "standard").last().over(key),
+        _chosen_ftp=pl.col("_ftp").any().over(key),
+    )
+
+
+def standards_of(results: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    rows = with_choice(results).drop_nulls("_family")
+    exhaust = rows.filter(~pl.col("_evaporative")).select(
+        "eng_fam", pl.lit("C").alias("cert_inuse"), *SCOPE, exst_emiss="emission", standard="_chosen"
+    )
+    evaporative = rows.filter("_evaporative").select(
+        "evap_fam", *SCOPE, evap_emiss="emission", standard="_chosen"
+    )
+    return {
+        "exststan": exhaust.unique(maintain_order=True),
+        "evapstan": evaporative.unique(maintain_order=True),
+    }

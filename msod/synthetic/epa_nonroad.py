@@ -1,0 +1,87 @@
+"""A made-up survey: each respondent has a few sites, and one instrumented piece at one of them."""
+
+import random
+from datetime import date, timedelta
+
+from msod.synthetic.reports import Files, Row, Sample, first_row
+
+_NAMES = ("eqtOwnIview", "eqtInvIview", "eqtInvSiteList", "eqtInvEqtList", "eqtInstParam")
+_TYPES = ("Excavator", "Wheel loader", "Backhoe", "Crawler dozer", "Grader")
+
+
+def generate(seed: int = 1, size: int = 3) -> Files:
+    chance = random.Random(seed)
+    files: Files = {f"{name}.csv": (name.upper(), []) for name in _NAMES}
+    for number in range(1, size + 1):
+        respid = f"S{seed % 1000:03}R{number:04}"
+        for (_, rows), found in zip(files.values(), _respondent(chance, respid, number), strict=True):
+            rows += [{"respid": respid} | row for row in found]
+    return files
+
+
+def _respondent(chance: random.Random, respid: str, number: int) -> list[list[Row]]:
+    day, site_count, count = (
+        date(2007, 5, 1) + timedelta(number % 120),
+        number % 3 + 1,
+        chance.randrange(3, 7),
+    )
+    owner = {
+        "sample": 1,
+        "pssu": f"{chance.uniform(0.02, 0.5):.8f}",
+        "datecompleted": day,
+        "iwerid": "SYNTHETIC",
+    }
+    owner |= {"respnaics": 2373, "respfips": 20091, "iwfinal": 40, "timebeg": "09:10", "timeend": "09:25"}
+    owner |= {"q3businact": "Synthetic road builder", "q7usedsleqt": 1, "q8numeqt": count * site_count}
+    inventory = {"datecompleted": day + timedelta(7), "invfinal": 80, "timebeg": "08:00", "timeend": "10:30"}
+    inventory |= {"q1hasmultsites": int(site_count > 1), "q2numsites": site_count, "q8respok": 1}
+    sites = [
+        {"sitenum": n, "sitecode": min(n, 2), "distcode": 10, "eqtshiftcode": 20, "shiftselectcode": 30}
+        | {
+            "sitedesc": f"Synthetic site {n}",
+            "wassiteselected": int(n == 1),
+            "psite": f"{1 / site_count:.8f}",
+        }
+        for n in range(1, site_count + 1)
+    ]
+    # The last piece is not eligible.
+    chosen = chance.randrange(1, count)
+    pieces: list[Row] = [
+        {"sitenum": 1, "eqtpcnum": n, "shiftselectcode": 30, "eqttypedesc": chance.choice(_TYPES)}
+        | {"eqtmfr": "Synthetic", "eqtmodelyr": chance.randrange(1990, 2007), "eqtserialnum": f"{respid}P{n}"}
+        | {"iseligible": int(n < count), "isselected": int(n == chosen)}
+        | {"ppiece": f"{1 / (count - 1):.8f}" if n < count else None}
+        for n in range(1, count + 1)
+    ]
+    piece = pieces[chosen - 1] | {"numsites": site_count, "numshifts": 1, "numpieces": count - 1}
+    piece |= {"engserialnum": f"{respid}E", "eqtplatecode": "04", "engplatecode": "04", "instcode": "03"}
+    piece |= {"hrmetercode1": 23, "hrmetercode2": 31, "hrmeterreading": f"{chance.uniform(200, 9000):.1f}"}
+    piece |= {"installdate": day + timedelta(14), "installtime": "06:30", "removetime": "17:45"}
+    piece |= {
+        "removedate": day + timedelta(15),
+        "precaldate": day + timedelta(13),
+        "postcaldate": day + timedelta(16),
+    }
+    piece |= {
+        "engratepwr": chance.randrange(80, 300),
+        "engratepwrunits": 11,
+        "engratespd": 2200,
+        "unitpower": 24,
+    }
+    piece |= {"precalo2_0": "0.012", "precalo2_1": "0.998", "postcalo2_0": "0.019", "postcalo2_1": "0.995"}
+    return [[owner], [inventory], sites, pieces, [piece]]
+
+
+def spoil(files: Files) -> None:
+    first_row(files, "EQTINVSITELIST")["psite"] = "0.25"
+    first_row(files, "EQTINSTPARAM")["removedate"] = date(2006, 5, 1)
+    first_row(files, "EQTOWNIVIEW")["iwfinal"] = 4
+
+
+SAMPLE = Sample(
+    generate,
+    spoil,
+    "respondents",
+    "the weight of each selected piece",
+    "SELECT respid, pssu, psite, ppiece, weight FROM nonroad_weights WHERE isselected = 1 ORDER BY 1 LIMIT 12",
+)
