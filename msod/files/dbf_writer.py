@@ -2,9 +2,10 @@
 
 import struct
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import polars as pl
 
@@ -13,14 +14,20 @@ from msod.files.dbf_reader import DAY_MS, JULIAN_1970
 
 ENCODING = "cp1252"
 WIDEST_TEXT = 254
+WIDEST_NUMBER = 20
+LONGEST_NAME = 10
+MEMO_BLOCK = 64
+MEMO_HEADER = 512
+# A memo's type and length, which come before its text.
+MEMO_LEAD = 8
 _CODE_PAGE_MARK = 0x03
 _BACKLINK = 263
-_FIXED_WIDTHS = {"D": 8, "T": 8, "L": 1}
+_FIXED_WIDTHS = {"D": 8, "T": 8, "L": 1, "B": 8, "M": 4}
 _HEX = [f"{byte:02x}" for byte in range(256)]
 
 
 class DbfColumn(NamedTuple):
-    """A nullable field of type C, N, D, T or L, filled from the frame's column of the same name."""
+    """A nullable field of type C, M, N, B, D, T or L, filled from the frame's column of the same name."""
 
     name: str
     type: str
@@ -35,20 +42,58 @@ class DbfColumn(NamedTuple):
 def write_dbf(path: Path, columns: Sequence[DbfColumn], batches: Iterable[pl.DataFrame]) -> int:
     """Write the batches and return the number of records.
 
-    Numbers are rounded to their column's decimals. A value too wide for its column raises ValueError, and
-    text outside Windows-1252 UnicodeEncodeError: the caller decides what may be lost, never the writer.
+    Numbers are rounded to their column's decimals, unless they are given as text. A value too wide for its
+    column raises ValueError, and text outside Windows-1252 UnicodeEncodeError: the caller decides what may be
+    lost, never the writer.
     """
     count = 0
-    with path.open("wb") as file:
+    with ExitStack() as stack:
+        file = stack.enter_context(path.open("wb"))
+        memos = None
+        if any(column.type == "M" for column in columns):
+            memos = stack.enter_context(_beside(path, ".fpt").open("wb"))
+            memos.write(bytes(MEMO_HEADER))
+        elif any(column.type == "B" for column in columns):
+            # dbfread wants a memo file for a B field, and dbf refuses a .fpt without memos. This suits both.
+            _beside(path, ".dbt").write_bytes(bytes(MEMO_HEADER))
         file.write(_header(columns, 0))
         for batch in batches:
+            if memos:
+                batch = batch.with_columns(
+                    _memo_blocks(memos, batch[c.name]) for c in columns if c.type == "M"
+                )
             if batch.height:
                 file.write(_records(columns, batch))
                 count += batch.height
         file.write(b"\x1a")
         file.seek(0)
         file.write(_header(columns, count))
+        if memos:
+            free = memos.tell() // MEMO_BLOCK
+            memos.seek(0)
+            memos.write(struct.pack(">I2xH", free, MEMO_BLOCK))
     return count
+
+
+def sizes(columns: Sequence[DbfColumn]) -> tuple[int, int]:
+    """The bytes of a table without records, and of each record."""
+    header = _header(columns, 0)
+    return len(header) + 1, struct.unpack_from("<H", header, 10)[0]
+
+
+def _beside(path: Path, suffix: str) -> Path:
+    return path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
+
+
+def _memo_blocks(memos: BinaryIO, texts: pl.Series) -> pl.Series:
+    """Append the texts to the memo file, and return the block at which each begins."""
+    blocks: list[int | None] = []
+    for text in texts:
+        blocks.append(None if text is None else memos.tell() // MEMO_BLOCK)
+        if text is not None:
+            memo = struct.pack(">II", 1, len(text)) + text.encode(ENCODING)
+            memos.write(memo + bytes(-len(memo) % MEMO_BLOCK))
+    return pl.Series(texts.name, blocks, pl.Int64)
 
 
 def _header(columns: Sequence[DbfColumn], count: int) -> bytes:
@@ -56,7 +101,7 @@ def _header(columns: Sequence[DbfColumn], count: int) -> bytes:
     described.append(("_NullFlags", NULL_FLAGS, (len(columns) + 7) // 8, 0, 0x05))
     offset, descriptors = 1, b""
     for name, kind, length, decimals, flags in described:
-        if len(name) > 10:
+        if len(name) > LONGEST_NAME:
             raise ValueError(f"the name {name} is too long for a DBF field")
         descriptors += struct.pack(
             "<11scIBBB13x", name.encode(), kind.encode(), offset, length, decimals, flags
@@ -64,7 +109,8 @@ def _header(columns: Sequence[DbfColumn], count: int) -> bytes:
         offset += length
     today, size = date.today(), 32 + len(descriptors) + 1 + _BACKLINK
     start = struct.pack("<BBBBIHH", 0x30, today.year % 100, today.month, today.day, count, size, offset)
-    return start + struct.pack("<17xB2x", _CODE_PAGE_MARK) + descriptors + b"\r" + bytes(_BACKLINK)
+    has_memo = 0x02 if any(column.type == "M" for column in columns) else 0
+    return start + struct.pack("<16xBB2x", has_memo, _CODE_PAGE_MARK) + descriptors + b"\r" + bytes(_BACKLINK)
 
 
 def _records(columns: Sequence[DbfColumn], batch: pl.DataFrame) -> bytes:
@@ -81,6 +127,12 @@ def _records(columns: Sequence[DbfColumn], batch: pl.DataFrame) -> bytes:
 
 
 def _hex_cells(column: DbfColumn, cells: pl.Series) -> pl.Series:
+    if column.type == "B":
+        # A reader that ignores the null flags must not take a NULL for zero.
+        doubles = cells.cast(pl.Float64).fill_null(float("nan"))
+        return _little_endian(doubles.reinterpret(dtype=pl.UInt64), 8)
+    if column.type == "M":
+        return _little_endian(cells.fill_null(0), 4)
     if cells.null_count() == cells.len():
         return pl.repeat(("00" if column.type == "T" else "20") * column.length, cells.len(), eager=True)
     if column.type == "T":
@@ -104,7 +156,7 @@ def _hex_cells(column: DbfColumn, cells: pl.Series) -> pl.Series:
 
 
 def _digits(cells: pl.Series, decimals: int) -> pl.Series:
-    if not decimals and cells.dtype.is_integer():
+    if cells.dtype == pl.String or (not decimals and cells.dtype.is_integer()):
         return cells.cast(pl.String)
     lines = cells.cast(pl.Float64).to_frame().write_csv(include_header=False, float_precision=decimals)
     return pl.Series([lines[:-1]]).str.split("\n").explode()

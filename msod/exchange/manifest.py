@@ -1,0 +1,72 @@
+"""manifest.json: what an export holds. It is written last, so only a finished export has one."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from msod.database.revisions import known_revisions
+from msod.errors import RefusedError, UsageError
+
+MANIFEST = "manifest.json"
+# The folder in which an export is written. While it exists, the export is not complete.
+UNFINISHED = "UNFINISHED"
+_KIND = "msod-export"
+_VERSION = 1
+
+
+@dataclass
+class ExportedTable:
+    """`files` has each file's SHA-256 under its path in the export; `names` the columns renamed for DBF."""
+
+    rows: int
+    files: dict[str, str] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class Manifest:
+    """`revision` is the database's, and `last_resultid` the highest that it had ever given."""
+
+    form: str
+    revision: str
+    exported_at: str
+    wa_id: str | None
+    last_resultid: int
+    tables: dict[str, ExportedTable] = field(default_factory=dict)
+
+    def as_json(self) -> dict[str, Any]:
+        return {"kind": _KIND, "version": _VERSION, **asdict(self)}
+
+    def write(self, folder: Path) -> None:
+        (folder / MANIFEST).write_text(json.dumps(self.as_json(), indent=1) + "\n", encoding="utf-8")
+
+
+def read_manifest(folder: Path) -> Manifest | None:
+    path = folder / MANIFEST
+    if not path.is_file():
+        return None
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored.get("kind") != _KIND:
+            return None
+        if stored["version"] > _VERSION or stored["revision"] > known_revisions()[-1]:
+            raise UsageError(
+                f"{folder} was exported by a later release of this program.",
+                "Install that release or a newer.",
+            )
+        if stored["revision"] not in known_revisions() or not 0 <= stored["last_resultid"] < 2**31:
+            raise ValueError("its revision or last_resultid cannot be true")
+        stored["tables"] = {
+            name: ExportedTable(int(table["rows"]), dict(table["files"]), dict(table["names"]))
+            for name, table in stored["tables"].items()
+        }
+        return Manifest(**{part.name: stored[part.name] for part in fields(Manifest)})
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise RefusedError(f"{path} is damaged ({error!r}).", "Copy the export again.") from None
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
