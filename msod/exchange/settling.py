@@ -29,9 +29,13 @@ def settle(connection: Connection, source: Source, given: set[str], misfits: Mis
     if source.exported and {*source.exported, *source.inputs} <= source.intact:
         return Counter()
     added = _add_subtypes(connection, misfits)
-    results = fetch(connection, select(_RESULT.c.resultid, _RESULT.c.ms_id))
+    results = fetch(connection, select(_RESULT.c.resultid, _RESULT.c.ms_id, _RESULT.c.replicate))
     if "next_rep" not in given or ("replicate" in given and not set(LINKS) <= given):
         relink(connection, results["ms_id"])
+    else:
+        # A result put into an export takes its cause from the loaded ones, as it would at the next load.
+        mixed = results.filter(pl.col("replicate").is_null().n_unique().over("ms_id") > 1)
+        relink(connection, mixed["ms_id"])
     _recount(connection, _RESULT, stale_counts(connection, results["resultid"]), misfits)
     _recount(connection, tables["activity"], stale_trip_counts(connection, results["resultid"]), misfits)
     for problem in (*wrong_links(connection), *wrong_subtypes(connection)):

@@ -176,16 +176,16 @@ def test_a_spreadsheets_commas_and_days_are_read_as_its_columns_prove(sqlite_db,
     ]
 
 
-@pytest.mark.parametrize(
-    "change",
-    ["INSERT INTO m_source (ms_id, ms_type) VALUES ('A', 1)", "INSERT INTO site (site) VALUES ('A')"],
-)
-def test_a_database_in_use_is_left_alone(change, db, tmp_path):
-    execute(db, change)
-    before = snapshot(db)
-    with pytest.raises(UsageError, match="left alone"):
-        import_tables(write(tmp_path, m_source=[CAR]), db)
-    assert snapshot(db) == before
+def test_a_database_in_use_is_left_alone(db, tmp_path):
+    for change, why in (
+        ("site (site) VALUES ('A')", "codes or rules"),
+        ("eng_fam VALUES ('A')", "not empty"),
+    ):
+        execute(db, f"INSERT INTO {change}")
+        before = snapshot(db)
+        with pytest.raises(UsageError, match=why):
+            import_tables(write(tmp_path, m_source=[CAR]), db)
+        assert snapshot(db) == before
 
 
 def test_a_delivery_is_sent_to_efload(delivery, tmp_path):

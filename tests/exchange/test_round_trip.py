@@ -94,8 +94,9 @@ def test_an_export_that_lost_rows_or_bytes_is_refused(exported, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["cut"]
 
 
-def test_an_export_of_the_first_revision_goes_through_the_migrations(db, tmp_path):
+def test_an_export_of_the_first_revision_goes_through_the_migrations(sqlite_db, tmp_path):
     """Written out by hand: this is the stored format, which every later release must read."""
+    db = sqlite_db
     files = {
         "m_source": "ms_id,ms_type,ex_comm\nCAR1,1,'=kept\n",
         "result": "resultid,ms_id,ms_type,res_kind,wa_id\n7,CAR1,1,PROCURE,TIER_1\n",
