@@ -2,9 +2,8 @@
 
 import os
 import tempfile
-import uuid
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from efload.outcome import Outcome
 from efload.sealing import Watch, find_seal, report_changes
 from efload.work import Load
 from msod.database import Database
+from msod.database.aside import file_aside, move_in
 from msod.database.revisions import require_current, state_of
 from msod.database.stored_pack import stored_pack
 from msod.pack import shipped_pack
@@ -78,21 +78,9 @@ def _load_aside(request: _Request, path: Path, dry_run: bool) -> Outcome | None:
     folder = Path(tempfile.gettempdir()) if dry_run else path.resolve().parent
     if not os.access(folder, os.W_OK):
         return None
-    aside = folder / f".{path.name}.{uuid.uuid4().hex[:8]}.part"
-    try:
+    with file_aside(path, folder) as aside:
         outcome = _load(request, Database(aside), dry_run)
-        if dry_run or outcome.refused:
-            return outcome
-        # A log left by a deleted database would be replayed into this one.
-        if not Path(f"{path}-wal").exists():
-            with suppress(OSError):
-                # Unlike a rename, a link fails if another load has made the file meanwhile.
-                path.hardlink_to(aside)
-                return outcome
-        return None
-    finally:
-        for suffix in ("", "-wal", "-shm"):
-            Path(f"{aside}{suffix}").unlink(missing_ok=True)
+        return outcome if dry_run or outcome.refused or move_in(aside, path) else None
 
 
 def _load(request: _Request, database: Database, dry_run: bool) -> Outcome:
