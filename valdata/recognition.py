@@ -18,6 +18,8 @@ class Headers:
         tables = [table for layout in layouts for table in layout.tables.values() if table.by_header]
         self._expected = {name for table in tables for name in field_names(table)}
         self._names: dict[tuple[Path, str | None], list[str]] = {}
+        # Files of which nothing shows that they hold no table.
+        self.unreadable: dict[Path, UnreadableError] = {}
 
     def table_of(self, layout: Format, path: Path, sheet: str | None, named: Table | None) -> Table | None:
         """The table that the header fits best, if most of it fits. A tie goes to the table `named`."""
@@ -32,7 +34,8 @@ class Headers:
 
     def resembles(self, layout: Format, path: Path, sheet: str | None) -> Table | None:
         """For a file that is not read: a table with so many of its names that it must have been meant."""
-        names = {squeezed(name) for name in self._names.get((path, sheet), [])}
+        if not (names := {squeezed(name) for name in self._names.get((path, sheet), [])}):
+            return None
         scores = {t: len(t.spellings.keys() & names) for t in layout.tables.values() if not t.free_form}
         best = max(scores, key=scores.__getitem__)
         return best if scores[best] >= max(_LEAST_FIELDS, len(names) / 3) else None
@@ -51,9 +54,10 @@ class Headers:
         if (path, sheet) not in self._names:
             try:
                 self._names[path, sheet] = open_table(path, sheet=sheet, expected=self._expected).names
-            except UnreadableError:
-                # If its name says that it is a table, reading it will say what is wrong.
+            except UnreadableError as error:
                 self._names[path, sheet] = []
+                if sheet is None and path.stat().st_size:
+                    self.unreadable[path] = error
         return self._names[path, sheet]
 
 

@@ -86,6 +86,7 @@ def _measured(test: Line, repeats: list[Line], gas: Gas) -> list[Decimal]:
     parts = [_measured(repeat, [], gas) for repeat in repeats]
     if parts and all(parts):
         found.append(sample_of([part[0] for part in parts]).mean)
+        found.append(sample_of([rounded(part[0], 2) for part in parts]).mean)
     return [value for value in found if value is not None]
 
 
