@@ -120,8 +120,8 @@ class CodeBook:
         if 0 < len(legal) <= _SHORT_LIST:
             return f"{did_you_mean(code, legal)}Use {listed(legal, 'or')}."
         return (
-            f"{did_you_mean(code, legal)}`valdata explain {field.table}.{field.name}` lists the codes; "
-            f"to propose a new one, deliver a table {codes.table.name} with a row for it."
+            f"{did_you_mean(code, legal)}`valdata explain {field.table}.{field.name.replace(' ', '_')}` "
+            f"lists the codes; to propose a new one, deliver a table {codes.table.name} with a row for it."
         )
 
     def _known(self, codes: CodeList) -> dict[Key, list[Key]]:
