@@ -107,7 +107,12 @@ class Pack:
 
     def trace(self, sched_id: str) -> list[float] | None:
         """A schedule's target speed in mph at each second from 0, if the pack has it."""
-        return self.sheets.trace(sched_id) if sched_id in self.sheets.trace_names() else None
+        return self.sheets.trace(sched_id) if sched_id in self.traced else None
+
+    @cached_property
+    def traced(self) -> set[str]:
+        """The schedules that have a trace."""
+        return set(self.sheets.trace_names())
 
     @cached_property
     def version(self) -> str:

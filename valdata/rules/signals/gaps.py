@@ -17,7 +17,7 @@ _STEP, _USUAL = pl.col("_step"), pl.col("_usual")
 
 
 def check_gaps(context: Context, line: Timeline) -> pl.Series:
-    """Returns the ids of the tests whose rows are not one a second, but for pauses between phases."""
+    """Returns the ids of the tests that lack too many seconds for their sums to be trusted."""
     limits, table = context.pack.thresholds, line.table
     uneven = _spoilt(context, line)
     # A table under another series is measured against its parent's rows, so that a gap in both is told once.
@@ -25,7 +25,7 @@ def check_gaps(context: Context, line: Timeline) -> pl.Series:
     if ticks is not None and (found := _skips(line, ticks, None, limits)).height:
         found = found.filter(~_pause(line, limits)) if table.name in PHASES else found
         found = _with_ids(line, found).filter(~pl.col("ctr_tst_id").is_in(uneven.implode()))
-        uneven = pl.concat([uneven, found["ctr_tst_id"]])
+        uneven = pl.concat([uneven, _too_thin(line, found, limits["bag-vs-seconds.missing_share"])])
         name = "The table" if "meas_id" not in table.fields else line.channels[0].name
         gaps = found.filter("_gap", pl.col("_missing") >= limits["time-gap.readings"])
         line.report(context, "time-gap", table.clock, gaps, partial(_word, f"{name} lacks"))
@@ -74,6 +74,11 @@ def _skips(
     regular = (_USUAL == 1) | ((_STEP == _USUAL).mean().over(TEST) >= limits["time-gap.regular_share"])
     missing = (_STEP / _USUAL).round().cast(pl.Int64) - 1
     return rows.with_columns(_gap=regular & (missing > 0), _missing=missing).filter(_STEP > 1)
+
+
+def _too_thin(line: Timeline, skips: pl.DataFrame, share: float) -> pl.Series:
+    lost = skips.group_by(TEST).agg((_STEP - 1).sum()).join(line.tests, on=TEST)
+    return lost.filter(share * (pl.col("_to") - pl.col("_from")) < _STEP)["ctr_tst_id"]
 
 
 def _with_ids(line: Timeline, rows: pl.DataFrame) -> pl.DataFrame:

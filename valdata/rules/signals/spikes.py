@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from msod.spelling import shown
+from msod.spelling import amount, shown
 from valdata.context import Context
 from valdata.findings import Row
 from valdata.rules.signals.stack import Stack
-from valdata.rules.signals.timelines import Channel, Timeline, amount
+from valdata.rules.signals.timelines import Channel, Timeline
 
 # These fall to nothing whenever the fuel is cut, so a dip is a spike only if it goes below zero.
 RATES = ("flow", "pollutant", "gas")

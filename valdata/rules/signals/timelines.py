@@ -153,11 +153,3 @@ def timelines(context: Context, series: Slice) -> Iterator[Timeline]:
 
 def _measured(field: str, meas_id: str, otherwise: str) -> Channel:
     return Channel(field, meas_id, kinds()["MEASTYPE"].get(meas_id, otherwise), "")
-
-
-def amount(value: float, unit: str = "") -> str:
-    """A computed figure as a message gives it."""
-    digits = (
-        f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:.4g}" if abs(value) >= 1e-4 else f"{value:.7f}"
-    )
-    return f"{digits if value else 0} {unit}".strip()

@@ -1,0 +1,1 @@
+"""Rules for reported figures that other figures must give."""

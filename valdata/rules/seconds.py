@@ -1,0 +1,50 @@
+"""All the measurement rules that need a slice of the series, in one pass over its timelines."""
+
+import polars as pl
+
+from valdata.context import Context
+from valdata.rules.figures.chassis_sums import check_chassis_sums
+from valdata.rules.figures.other_sums import check_engine_sums, check_evaporative_totals, check_road_sums
+from valdata.rules.figures.schedules import scheduled
+from valdata.rules.figures.twins import check_trip_twins
+from valdata.rules.signals.alignment import check_alignment
+from valdata.rules.signals.ends import check_schedule_ends, check_trip_ends
+from valdata.rules.signals.gaps import check_gaps
+from valdata.rules.signals.plateaus import check_plateaus
+from valdata.rules.signals.spikes import check_spikes
+from valdata.rules.signals.stack import Stack
+from valdata.rules.signals.timelines import Timeline, timelines
+from valdata.rules.signals.trace import check_trace
+from valdata.stage import Slice
+
+
+def check_seconds(context: Context, series: Slice) -> None:
+    lines = list(timelines(context, series))
+    stack = Stack(lines)
+    if stack.offsets[-1]:
+        check_spikes(context, stack)
+        check_plateaus(context, stack)
+    for line in lines:
+        incomplete = check_gaps(context, line)
+        check_alignment(context, line)
+        match line.table.name:
+            case "TIME_IN":
+                _check_chassis(context, line, incomplete)
+            case "RTIME_IN":
+                check_road_sums(context, line, incomplete)
+            case "ENGT_IN":
+                check_engine_sums(context, line, incomplete)
+            case "ETIME_IN":
+                check_evaporative_totals(context, line)
+            case "TTIME_IN":
+                check_trip_ends(context, line)
+                check_trip_twins(context, line)
+
+
+def _check_chassis(context: Context, line: Timeline, incomplete: pl.Series) -> None:
+    headers = context.stage.frame("DYNOB_IN").select("ctr_tst_id", "sched_id", "test_proc")
+    tests = line.tests.join(headers, on="ctr_tst_id", how="left", maintain_order="left")
+    tests = line.tests.hstack(scheduled(context, tests).drop("ctr_tst_id").collect())
+    check_trace(context, line, tests)
+    short = check_schedule_ends(context, line, tests)
+    check_chassis_sums(context, line, tests, pl.concat([incomplete, short]))
