@@ -15,12 +15,14 @@ from msod.synthetic.fleet import FIRST_DAY
 
 SECONDS = 240
 SCHEDULE = "IM240"
+_MEAN_MPH = 29.4
 _TESTS_AT_ONCE = 1000
 
 
 def lane_trace() -> list[float]:
-    """Speeds for seconds 0 to 240. The real IM240 is not shipped, so this is the start of the US06."""
-    return shipped_trace("US06")[: SECONDS + 1]
+    """Speeds for seconds 0 to 240. The IM240 is not shipped, so this is the US06's start at its mean speed."""
+    start = shipped_trace("US06")[: SECONDS + 1]
+    return [round(speed * _MEAN_MPH * SECONDS / sum(start), 1) for speed in start]
 
 
 def write_lane_delivery(folder: Path, seed: int, tests: int, suffix: str = ".DBF") -> None:
