@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from sqlalchemy import Column, Connection, Table, select
 
-from msod.layouts import code_tables
 from msod.models import tables
 from msod.pack import Pack
 from msod.pack.contents import RULE_SHEETS, Row
+from msod.pack.folder import Completed
+from msod.pack.sheets import sheet_names
 from msod.schedules import SPEED_TYPE, trace_points, trace_summary
 from msod.spelling import shown
 
@@ -43,7 +44,7 @@ class StoredSheets:
 
 
 def stored_pack(connection: Connection) -> Pack:
-    return Pack(StoredSheets(connection))
+    return Pack(Completed(StoredSheets(connection)))
 
 
 def add_missing(connection: Connection, pack: Pack) -> None:
@@ -70,11 +71,6 @@ def store_trace(connection: Connection, sched_id: str, mph: Sequence[float]) -> 
         schedule = table.c[0]
         connection.execute(table.delete().where(schedule == sched_id, table.c.sched_type == SPEED_TYPE))
         connection.execute(table.insert(), rows)
-
-
-def sheet_names() -> list[str]:
-    """All sheets, each after those that it refers to."""
-    return [*RULE_SHEETS, *(name.lower() for name in code_tables())]
 
 
 def sheet_table(sheet: str) -> tuple[Table, dict[str, Column[object]]]:

@@ -121,7 +121,7 @@ class Pack:
 
         digest = hashlib.sha256()
         for sheet in [*RULE_SHEETS, *sorted(name.lower() for name in code_tables())]:
-            rows = [sorted((k, _plain(v)) for k, v in row.items() if v) for row in self.sheets.rows(sheet)]
+            rows = [sorted((k, plain(v)) for k, v in row.items() if v) for row in self.sheets.rows(sheet)]
             digest.update(repr((sheet, sorted(rows))).encode())
         for name in sorted(self.sheets.trace_names()):
             digest.update(repr((name, self.sheets.trace(name))).encode())
@@ -143,9 +143,9 @@ def _limit(cell: str) -> float | None:
     return float(cell) if cell else None
 
 
-def _plain(cell: str) -> str:
+def plain(cell: str) -> str:
     """One spelling for each number, so that 9 and 9.0 give the same version."""
     try:
-        return repr(float(cell)) if cell[-1].isdigit() else cell
+        return repr(float(cell)) if cell[-1:].isdigit() else cell
     except ValueError:
         return cell

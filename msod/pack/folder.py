@@ -1,32 +1,56 @@
-"""A pack as a folder of CSV files. The shipped rules and codes are one."""
+"""The shipped pack, and opening another."""
 
 from functools import cache
 from pathlib import Path
 
-from msod.errors import UsageError
-from msod.pack.contents import RULE_SHEETS, Pack, Row
+from msod.errors import RefusedError, UsageError
+from msod.pack.contents import RULE_SHEETS, Pack, Row, Sheets
 from msod.shipped import DATA_ROOT, read_rows
+
+RULES, CODES, TRACES = "qc_specs", "translation_tables", "translation_tables/traces"
+
+
+def stem_of(sheet: str) -> str:
+    """Where in a pack a sheet lies, without its suffix."""
+    return f"{CODES}/INDEX" if sheet == "lists" else f"{RULES if sheet in RULE_SHEETS else CODES}/{sheet}"
 
 
 class FolderSheets:
-    """A sheet is NAME.csv, or all the files in a folder NAME, under qc_specs/ or translation_tables/."""
+    """Our own files, read without a check. A sheet is NAME.csv, or all the files in a folder NAME."""
 
     def __init__(self, root: Path) -> None:
-        self._rules = root / "qc_specs"
-        self._codes = root / "translation_tables"
+        self._root = root
 
     def rows(self, sheet: str) -> list[Row]:
-        if sheet == "lists":
-            return read_rows(self._codes / "INDEX.csv")
-        place = (self._rules if sheet in RULE_SHEETS else self._codes) / sheet
+        place = self._root / stem_of(sheet)
         paths = [place.with_suffix(".csv"), *sorted(place.glob("*.csv"))]
         return [row for path in paths if path.is_file() for row in read_rows(path)]
 
     def trace_names(self) -> list[str]:
-        return [path.stem for path in (self._codes / "traces").glob("*.csv")]
+        return [path.stem for path in (self._root / TRACES).glob("*.csv")]
 
     def trace(self, sched_id: str) -> list[float]:
-        return [float(row["mph"]) for row in read_rows(self._codes / "traces" / f"{sched_id}.csv")]
+        return [float(row["mph"]) for row in read_rows(self._root / TRACES / f"{sched_id}.csv")]
+
+
+class Completed:
+    """Sheets with the shipped thresholds, lists and tables' bounds that they lack, as a later release adds some."""
+
+    def __init__(self, own: Sheets) -> None:
+        self.own = own
+
+    def rows(self, sheet: str) -> list[Row]:
+        rows = self.own.rows(sheet)
+        if (name := {"thresholds": "name", "bounds": "table", "lists": "table"}.get(sheet)) is None:
+            return rows
+        have = {row[name] for row in rows}
+        return rows + [row for row in shipped_pack().sheets.rows(sheet) if row[name] not in have]
+
+    def trace_names(self) -> list[str]:
+        return self.own.trace_names()
+
+    def trace(self, sched_id: str) -> list[float]:
+        return self.own.trace(sched_id)
 
 
 @cache
@@ -35,9 +59,13 @@ def shipped_pack() -> Pack:
 
 
 def open_pack(folder: Path | None) -> Pack:
-    """The pack in `folder`, or the shipped one."""
+    """The pack in `folder`, or the shipped one. A pack with a bad row is not used at all."""
     if folder is None:
         return shipped_pack()
-    if not (folder / "translation_tables" / "INDEX.csv").is_file():
-        raise UsageError(f"{folder} is not a rule pack.", "Name the folder that `msod specs export` wrote.")
-    return Pack(FolderSheets(folder))
+    from msod.pack.edited import EditedSheets
+
+    try:
+        return Pack(Completed(EditedSheets(folder, shipped_pack().sheets)))
+    except RefusedError as error:
+        # The fault is in the surroundings, and says nothing of the delivery.
+        raise UsageError(error.message, error.remedy) from error

@@ -13,7 +13,7 @@ from valdata.rules.signals.timelines import Channel, Timeline
 
 _TEST, _WORK, _GAS = pl.col("_n"), pl.col("_work"), pl.col("_gas")
 _R, _LAG = pl.col("_r"), pl.col("_lag")
-_COARSE = 3
+_COARSE, _FURTHEST = 3, 300
 
 
 def check_alignment(context: Context, line: Timeline) -> None:
@@ -79,7 +79,7 @@ def _correlations(rows: pl.DataFrame, lags: Sequence[int]) -> pl.DataFrame:
 
 def _lags(rows: pl.DataFrame, channels: int, limits: dict[str, float]) -> pl.DataFrame:
     """The best lag of each stretch that may be shifted. Few lags are tried first, and all only where needed."""
-    allowed, reach = int(limits["time-alignment.seconds"]), max(int(limits["time-alignment.reach"]), _COARSE)
+    allowed, reach = (min(int(limits[f"time-alignment.{name}"]), _FURTHEST) for name in ("seconds", "reach"))
     least, near = limits["time-alignment.correlation"], _LAG.abs() <= allowed
     best = {"_lag": _LAG.get(_R.arg_max()), "_r": _R.max(), "_near": _R.filter(near).max()}
     coarse = reach // _COARSE * _COARSE

@@ -10,12 +10,13 @@ from valdata.rules.signals.timelines import Channel, Timeline
 
 # These fall to nothing whenever the fuel is cut, so a dip is a spike only if it goes below zero.
 RATES = ("flow", "pollutant", "gas")
+_WIDEST = 10
 _FROM, _TO, _EXCESS, _VALUE = pl.col("_from"), pl.col("_to"), pl.col("_excess"), pl.col("_value")
 
 
 def check_spikes(context: Context, stack: Stack) -> None:
     limits = context.pack.thresholds
-    widest = max(int(limits["spike.readings"]), 1)
+    widest = min(int(limits["spike.readings"]), _WIDEST)
     spans = {pair: _usual_span(context, *pair) for pair in stack.channels}
     floors = {pair: limits[f"spike.floor.{pair[1].kind}"] * span for pair, span in spans.items()}
     leaps = _leaps(stack, list(floors.values()), widest)
@@ -48,7 +49,8 @@ def check_spikes(context: Context, stack: Stack) -> None:
     if rows.is_empty():
         return
     # Passing over the largest steps keeps a few spikes from hiding one another.
-    rank = (pl.len() * limits["spike.ordinary_share"]).clip(limits["spike.ordinary_rank"], pl.len() // 2)
+    rank = pl.max_horizontal(pl.len() * limits["spike.ordinary_share"], limits["spike.ordinary_rank"])
+    rank = pl.min_horizontal(rank, pl.len() // 2)
     rows = stack.summed_up(
         rows,
         "_first",

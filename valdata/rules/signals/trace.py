@@ -14,6 +14,7 @@ from valdata.rules.signals.timelines import Timeline
 
 _N, _SECOND, _SPEED, _OUT = pl.col("_n"), pl.col("_second"), pl.col("_speed"), pl.col("_out")
 _TIME, _LAG = pl.col("_time"), pl.col("_lag")
+_FURTHEST = 120
 _REPEAT = "Repeat the test, unless the vehicle was at full power and could not keep up."
 
 
@@ -99,7 +100,7 @@ def scheduled(rows: pl.DataFrame, limits: dict[str, float]) -> pl.DataFrame:
 
 def _realigned(rows: pl.DataFrame, band: pl.DataFrame, limits: dict[str, float]) -> pl.DataFrame:
     """Add the `_lag` of each part that follows the schedule well but on another clock, and take it out."""
-    key, reach = ["_n", "_part"], int(limits["trace-tolerance.reach"])
+    key, reach = ["_n", "_part"], min(int(limits["trace-tolerance.reach"]), _FURTHEST)
     rows = rows.with_columns(_missed=_outside(rows, band)["_out"]).with_columns(
         pl.col("_missed").sum().over(key)
     )

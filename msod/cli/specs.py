@@ -1,0 +1,100 @@
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from msod.console import DEFAULT_DB, DbOption, JsonOption, print_json, printable, program
+
+specs = program("Export the database's rules, codes and traces as a pack, or take an edited pack back.")
+schedules = program("Add drive traces to the database.")
+
+EncodingOption = Annotated[
+    str | None, typer.Option("--encoding", metavar="E", help="The files' code page, such as cp850.")
+]
+_MOST_LISTED = 50
+
+
+@specs.command("export")
+def export_pack(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder, or an earlier pack.")],
+    db: DbOption = DEFAULT_DB,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Overwrite an earlier pack that has edits.")
+    ] = False,
+) -> None:
+    """Write the database's bounds, thresholds, waivers, codes and traces, for `valdata --specs` or for editing.
+
+    Example: msod specs export pack --db msod.sqlite
+    """
+    from msod.database.specs import export_specs
+
+    print(f"Wrote pack {export_specs(folder, db, replace=replace)} to {folder}.")
+
+
+@specs.command("import")
+def import_pack(
+    pack: Annotated[
+        Path, typer.Argument(metavar="PACK", help="A pack, or one of its files, such as QC_SPECS.DBF.")
+    ],
+    db: DbOption = DEFAULT_DB,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show the changes without making them.")] = False,
+    encoding: EncodingOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Make an edited pack the database's own. One bad row refuses all of it.
+
+    Example: msod specs import pack --dry-run
+    """
+    from msod.database.specs import import_specs
+
+    version, changes = import_specs(pack, db, dry_run=dry_run, encoding=encoding)
+    if as_json:
+        print_json(
+            {"version": version, "dry_run": dry_run, "changes": [change._asdict() for change in changes]}
+        )
+        return
+    for change in changes[:_MOST_LISTED]:
+        detail = "only the database has it" if change.action == "kept" else change.detail
+        print(printable(f"{change.sheet}: {change.action} {change.key}{f' ({detail})' if detail else ''}"))
+    if len(changes) > _MOST_LISTED:
+        print(f"and {len(changes) - _MOST_LISTED:,} more; --json lists them all")
+    counts = ", ".join(f"{n:,} {action}" for action, n in Counter(c.action for c in changes).items())
+    outcome = "Nothing was changed; the pack would be" if dry_run else "The database's pack is"
+    print(f"{counts or 'No differences'}. {outcome} {version}.")
+
+
+@schedules.command("import")
+def import_traces(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Tables with the columns second and mph.")
+    ],
+    db: DbOption = DEFAULT_DB,
+    sched_id: Annotated[
+        str | None, typer.Option("--id", metavar="SCHED_ID", help="The schedule; by default the file's name.")
+    ] = None,
+    description: Annotated[
+        str | None, typer.Option("--description", metavar="TEXT", help="What it is.")
+    ] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Replace a trace that the database has.")
+    ] = False,
+    encoding: EncodingOption = None,
+) -> None:
+    """Store drive traces and work out their summaries. Export the pack afterwards, to check drivers against them.
+
+    Example: msod schedules import SC03.csv IM240.csv
+    """
+    from msod.database.traces import import_schedules
+
+    options = {"sched_id": sched_id, "description": description, "encoding": encoding}
+    for trace in import_schedules(files, db, replace=replace, **options):
+        summary = trace.summary
+        print(
+            f"{trace.sched_id} {trace.action}: {trace.seconds:,} s, {summary['tot_miles']} miles, "
+            f"mean {summary['sched_avg']} mph, top {summary['sched_max']} mph.",
+            *trace.remarks,
+        )
+
+
+GROUPS = {"specs": specs, "schedules": schedules}

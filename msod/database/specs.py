@@ -1,0 +1,113 @@
+"""Exporting the database's pack, and taking an edited one back."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from msod.database.connections import Database
+from msod.database.revisions import require_current
+from msod.database.stored_pack import StoredSheets, sheet_table, store_trace, stored_pack, typed_row
+from msod.errors import UsageError
+from msod.pack.contents import RULE_SHEETS, Row
+from msod.pack.edited import EditedSheets
+from msod.pack.folder import Completed
+from msod.pack.sheets import differences, key_of, sheet_names
+from msod.pack.writing import write_pack
+
+
+class Change(NamedTuple):
+    """`action` is added, changed or removed; or kept, for a code or trace that only the database has."""
+
+    sheet: str
+    action: str
+    key: str
+    detail: str = ""
+
+
+class Imported(NamedTuple):
+    """`version` is that of the database's pack afterwards."""
+
+    version: str
+    changes: list[Change]
+
+
+def export_specs(folder: Path | str, db: str | Path | None = None, *, replace: bool = False) -> str:
+    """Write the database's pack into a folder, and return its version."""
+    database = Database(db)
+    with database.reading() as connection:
+        require_current(connection, database)
+        pack = stored_pack(connection)
+    write_pack(pack, Path(folder), replace=replace)
+    return pack.version
+
+
+def import_specs(
+    path: Path | str, db: str | Path | None = None, *, dry_run: bool = False, encoding: str | None = None
+) -> Imported:
+    """Make a pack, or one file of it, the database's own: all of it or, with a `RefusedError`, none.
+
+    Codes and traces are never removed, since stored results and later loads may have added or used them.
+    """
+    with changing(db, encoding) as connection:
+        stored = StoredSheets(connection)
+        edited, changes = Completed(EditedSheets(Path(path), stored, encoding, trust=False)), list[Change]()
+        for sheet in sheet_names():
+            changes += _store_sheet(connection, sheet, stored.rows(sheet), edited.rows(sheet))
+        had = set(stored.trace_names())
+        for sched_id in edited.trace_names():
+            if sched_id not in had or stored.trace(sched_id) != edited.trace(sched_id):
+                store_trace(connection, sched_id, edited.trace(sched_id))
+                changes.append(Change("traces", "changed" if sched_id in had else "added", sched_id))
+        changes += [
+            Change("traces", "kept", sched_id) for sched_id in sorted(had - set(edited.trace_names()))
+        ]
+        version = stored_pack(connection).version
+        if not dry_run:
+            connection.commit()
+    return Imported(version, changes)
+
+
+@contextmanager
+def changing(db: str | Path | None, encoding: str | None) -> Iterator[Connection]:
+    """The writer's transaction on a database that is set up already."""
+    database = Database(db)
+    try:
+        "".encode(encoding or "utf-8")
+    except LookupError as error:
+        raise UsageError(f"There is no text encoding {encoding!r}.", "Try utf-8, cp1252 or cp850.") from error
+    if database.absent:
+        raise UsageError(
+            f"There is no database at {database.name}.", "Name one with --db, or make it with `msod init`."
+        )
+    with database.writing() as connection:
+        require_current(connection, database)
+        yield connection
+
+
+def _store_sheet(connection: Connection, sheet: str, before: list[Row], after: list[Row]) -> list[Change]:
+    table, changes = sheet_table(sheet)[0], []
+    stored = {key_of(sheet, row): row for row in before}
+
+    def note(action: str, row: Row, detail: str = "") -> None:
+        changes.append(Change(sheet, action, " ".join(filter(None, key_of(sheet, row))), detail))
+
+    for row in after:
+        if (old := stored.pop(key_of(sheet, row), None)) is None:
+            row = row if sheet in RULE_SHEETS else row | {"reading": row["reading"] or "added"}
+            connection.execute(table.insert().values(typed_row(sheet, row)))
+            note("added", row)
+        elif names := differences(sheet, old, row):
+            values = typed_row(sheet, row)
+            connection.execute(
+                table.update().where(*(c == values[c.name] for c in table.primary_key)).values(values)
+            )
+            note("changed", row, "; ".join(f"{n} {old[n] or 'blank'} -> {row[n] or 'blank'}" for n in names))
+    for row in stored.values():
+        if sheet in RULE_SHEETS:
+            values = typed_row(sheet, row)
+            connection.execute(table.delete().where(*(c == values[c.name] for c in table.primary_key)))
+        note("removed" if sheet in RULE_SHEETS else "kept", row)
+    return changes
