@@ -20,16 +20,21 @@ LOG = tables["load_log"]
 
 
 def load_history(db: str | Path | None = None) -> list[dict[str, Any]]:
-    """Every load, oldest first, as its row of load_log with its `files` and the `codes` that it added."""
+    """Every load, oldest first, as its row of load_log with its `files`, added `codes` and `waived` findings."""
     database = Database(db)
     with database.reading() as connection:
         require_current(connection, database)
         rows = connection.execute(select(LOG).order_by(LOG.c.load_id)).mappings()
-        loads = {row["load_id"]: {**row, "files": {}, "codes": {}} for row in rows}
+        loads = {row["load_id"]: {**row, "files": {}, "codes": {}, "waived": []} for row in rows}
         for load_id, name, digest in connection.execute(select(tables["load_file"])):
             loads[load_id]["files"][name] = digest
         for load_id, name, code in connection.execute(select(tables["load_code"])):
             loads[load_id]["codes"].setdefault(name, []).append(code)
+        logged = tables["load_finding"]
+        waived = select(logged).where(logged.c.severity == "note", logged.c.hint.startswith("Waived by "))
+        for row in connection.execute(waived.order_by(logged.c.line)).mappings():
+            finding = {name: row["table_name" if name == "table" else name] for name in PUBLIC_FIELDS}
+            loads[row["load_id"]]["waived"].append(finding)
     return list(loads.values())
 
 

@@ -11,7 +11,7 @@ _COLUMNS |= {name: f"n_{name}" for name in ("new", "unchanged", "extended", "rep
 
 
 def history(db: DbOption = DEFAULT_DB, json: JsonOption = False) -> None:
-    """List the loads, oldest first. --json adds their files' hashes and the codes that they added.
+    """List the loads, oldest first. --json adds their files' hashes, added codes and waived findings.
 
     Example: efload history --db msod.sqlite
     """
@@ -22,8 +22,11 @@ def history(db: DbOption = DEFAULT_DB, json: JsonOption = False) -> None:
     if json:
         print_json(loads)
     else:
-        rows = ([*(load[name] for name in _COLUMNS.values()), load["undone_at"] or ""] for load in loads)
-        print_table([*_COLUMNS, "undone"], rows)
+        rows = (
+            [*(load[name] for name in _COLUMNS.values()), len(load["waived"]), load["undone_at"] or ""]
+            for load in loads
+        )
+        print_table([*_COLUMNS, "waived", "undone"], rows)
 
 
 COMMANDS = [history]

@@ -20,7 +20,8 @@ _REMEDY = "Name the folder that `msod specs export` wrote, or one of its files, 
 class EditedSheets:
     """A pack's folder, or one file of it. Sheets that it lacks are those of `rest`.
 
-    Raises `RefusedError` with every bad row. Without `trust`, files that seem untouched are checked too.
+    Raises `RefusedError` with every bad row. Without `trust`, untouched rules are checked too,
+    since another release may have written them.
     """
 
     def __init__(self, path: Path, rest: Sheets, encoding: str | None = None, *, trust: bool = True) -> None:
@@ -38,7 +39,7 @@ class EditedSheets:
                 f"{path} is not a rule pack." if path.exists() else f"There is no pack at {path}.", _REMEDY
             )
         for sheet, paths in self._files.items():
-            if not trust or not all(map(self._untouched, paths)):
+            if (not trust and sheet in RULE_SHEETS) or not all(map(self._untouched, paths)):
                 self.rows(sheet)
         self._read_traces(traces)
         self._faults.refuse(f"The pack {path}")
@@ -103,7 +104,7 @@ class EditedSheets:
         copies = [[path] for path in paths if path not in parts] + [parts] * bool(parts)
         edited = [copy for copy in copies if not all(map(self._untouched, copy))]
         original = paths[0] if self._untouched(paths[0]) and paths[0].suffix.lower() == ".csv" else None
-        if not edited and original and self._trust:
+        if not edited and original and (self._trust or sheet not in RULE_SHEETS):
             return self._as_exported(sheet, original)
         first, *others = (self._checked(sheet, copy) for copy in edited or copies[:1])
         if sheet == "bounds" and original and edited:
@@ -134,7 +135,7 @@ class EditedSheets:
 
     def _read_traces(self, paths: list[Path]) -> None:
         for path in paths:
-            if self._trust and self._untouched(path):
+            if self._untouched(path):
                 self._trace_files[sched_id_of(path)] = path
         for path in paths:
             if self._trace_files.get(sched_id_of(path)) == path:

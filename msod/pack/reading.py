@@ -15,6 +15,9 @@ from msod.spelling import counted, did_you_mean, listed, shown
 
 _MOST_LISTED = 30
 _DBF_NAME = 10
+_TRUTH = dict.fromkeys(("Y", "YES", "T", "TRUE", "1"), "Y") | dict.fromkeys(
+    ("N", "NO", "F", "FALSE", "0"), "N"
+)
 _LARGEST_INTEGER = 2**31 - 1
 
 
@@ -120,6 +123,10 @@ def _cell(table: Cells, name: str, column: Column, cell: str) -> str:
         if column.required:
             raise BadRow(f"{name} is blank. Fill it in.")
         return cell
+    if column.type == "logical":
+        if cell.upper() not in _TRUTH:
+            raise BadRow(f"{name} is {cell!r}. Type Y or N.")
+        return _TRUTH[cell.upper()]
     if column.type != "text":
         number = table.number(name, cell)
         if column.type == "integer" and not (number.is_integer() and abs(number) <= _LARGEST_INTEGER):

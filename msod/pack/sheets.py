@@ -8,7 +8,7 @@ from msod.pack.contents import RULE_SHEETS, Row, plain
 
 
 class Column(NamedTuple):
-    """`type` is text, number or integer. Text is held to its `width` where that is not 0."""
+    """`type` is text, number, integer or logical. Text is held to its `width` where that is not 0."""
 
     type: str = "text"
     width: int = 0
@@ -39,7 +39,7 @@ _RULE_COLUMNS = {
         "reason": Column(required=True),
         "approver": Column(required=True),
     },
-    "lists": {"table": _NAME, "closed": Column("text", 5, required=True), "coverage": Column("text", 10)},
+    "lists": {"table": _NAME, "closed": Column("logical", required=True), "coverage": Column("text", 10)},
 }
 TRACE_COLUMNS = ("second", "mph")
 
@@ -54,7 +54,7 @@ def columns_of(sheet: str) -> dict[str, Column]:
     if sheet in RULE_SHEETS:
         return {name: _RULE_COLUMNS[sheet].get(name, Column()) for name in RULE_SHEETS[sheet]}
     fields = code_tables()[sheet.upper()].fields.values()
-    return {f.name: Column(f.type, 0 if f.numeric else f.width, f.key, f.key) for f in fields} | {
+    return {f.name: Column(f.type, f.width if f.type == "text" else 0, f.key, f.key) for f in fields} | {
         "reading": Column("text", 8)
     }
 

@@ -15,12 +15,14 @@ _SPEEDS = {
     r"\b(mph|speed|sched_val)\b": 1.0,
 }
 _HEADER_WORDS = ("second", "seconds", "time", "test_time", "mph", "speed", "sched_val", "sched_id")
+# The headings of the schedules that EPA publishes as text.
+_EPA_HEADER = ("test time, secs", "target speed, mph")
 _FASTEST = 200
 
 
 def read_traces(path: Path, encoding: str | None, faults: Faults) -> dict[str, list[float]]:
     """Speeds in mph from second 0, by the file's sched_id column or else by its name."""
-    table = Cells(path, _HEADER_WORDS, encoding, faults)
+    table = Cells(path, _HEADER_WORDS + _EPA_HEADER, encoding, faults)
     if not table.names:
         return {}
     speeds = [(place, mph) for words, mph in _SPEEDS.items() for place in _named(table.names, words)]

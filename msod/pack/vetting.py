@@ -14,9 +14,6 @@ from msod.spelling import did_you_mean
 Rows = Callable[[str], list[Row]]
 
 _LIMITS = ("min", "usual_min", "usual_max", "max")
-_TRUTH = dict.fromkeys(("Y", "YES", "T", "TRUE", "1"), "Y") | dict.fromkeys(
-    ("N", "NO", "F", "FALSE", "0"), "N"
-)
 _LARGEST_THRESHOLD = 1e9
 
 
@@ -29,13 +26,7 @@ def vetted(sheet: str, row: Row, rows_of: Rows) -> Row:
     if sheet == "waivers":
         return _waiver(row, rows_of)
     if sheet == "lists":
-        closed = _TRUTH.get(row["closed"].upper())
-        if closed is None:
-            raise BadRow(f"closed is {row['closed']!r}. Type Y or N.")
-        return row | {
-            "table": _one_of("code list", row["table"], map(str.lower, code_tables())),
-            "closed": closed,
-        }
+        return row | {"table": _one_of("code list", row["table"], map(str.lower, code_tables()))}
     for field in code_tables()[sheet.upper()].fields.values():
         if field.codes and row[field.name]:
             key = code_tables()[field.codes.upper()].key[-1]
@@ -96,7 +87,7 @@ def _waiver(row: Row, rows_of: Rows) -> Row:
         "rule": rule,
         "table": table,
         "field": field,
-        "wa_id": listed.get(row["wa_id"].upper(), row["wa_id"]),
+        "wa_id": listed.get(row["wa_id"].upper(), row["wa_id"].upper()),
     }
 
 

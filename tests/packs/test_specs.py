@@ -75,7 +75,7 @@ def test_two_edited_copies_of_the_bounds_are_refused(pack, sqlite_db):
 
 def test_rules_are_replaced_and_codes_are_never_removed(pack, exported, db):
     append(pack / WAIVERS, "Spike,tier_1,time_in,R_CO,,=Known noise,A. Manager")
-    append(pack / "translation_tables/site.csv", "LAB9,Ninth laboratory")
+    append(pack / "translation_tables/site.csv", "LAB9,9,,,")
     rewrite(pack / "translation_tables/INDEX.csv", "site,N", "site,yes")
     expected = [
         ("waivers", "added", "spike TIER_1 TIME_IN r_co"),

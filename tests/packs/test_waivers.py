@@ -71,7 +71,7 @@ def test_only_the_databases_own_waivers_count_at_load(pack, delivery, db):
     import_specs(pack / WAIVERS, db)
     assert not load_delivery(delivery, db).refused
     with Database(db).reading() as connection:
-        assert connection.exec_driver_sql("SELECT bag_baro FROM bag").all() == [(9.5,), (9.5,)]
+        assert connection.exec_driver_sql("SELECT bag_baro FROM dyno_bag").all() == [(9.5,), (9.5,)]
     (load,) = load_history(db)
     assert [(f["rule"], f["hint"]) for f in load["waived"]] == [
         ("value-range", "Waived by A. Manager: Test cell at altitude")
