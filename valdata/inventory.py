@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msod.files import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, TableFile, UnreadableError, companions, open_table
 from msod.files.grid import name_key
-from msod.files.workbook import sheet_label
+from msod.files.workbook import Workbook, open_sheet, sheet_label
 from msod.layouts import MAIN_FORMAT, Format, Table, code_tables, format_named, format_names
 from msod.spelling import listed, nearest
 from valdata.delivery import Delivery
@@ -20,11 +20,12 @@ _ACCESS = (".mdb", ".accdb")
 
 
 class Entry(NamedTuple):
-    """A table as delivered: a file, or a `sheet` of one."""
+    """A table as delivered: a file, or a `sheet` of one. Sheets share their `book`, which is slow to open."""
 
     table: Table
     path: Path
     sheet: str | None = None
+    book: Workbook | None = None
 
     @property
     def label(self) -> str:
@@ -37,6 +38,8 @@ class Entry(NamedTuple):
         return found.groupdict() if found else {}
 
     def open(self, encoding: str | None) -> TableFile:
+        if self.book:
+            return open_sheet(self.book, self.sheet, field_names(self.table))
         return open_table(self.path, encoding, sheet=self.sheet, expected=field_names(self.table))
 
 
@@ -129,7 +132,7 @@ def _sort_files(
                 else:
                     damaged.append((table.name if table else None, error))
                 continue
-            found += [Entry(held, path, sheet) for held, sheet in sheets.tables]
+            found += [Entry(held, path, sheet, sheets.book) for held, sheet in sheets.tables]
             if sheets.tables or path == delivery.path:
                 others += [(path, sheet) for sheet in sheets.others]
             else:

@@ -72,6 +72,7 @@ class _TableReader:
         self._conventions = Conventions(
             file,
             {f.name: Column(self._columns[f.name], f.type, f) for f in fields if f.name in self._columns},
+            start,
         )
         self._marked: dict[str, tuple[int, pl.DataFrame]] = {}
 
@@ -174,6 +175,9 @@ class _TableReader:
     def _report_remarks(self) -> None:
         findings, table = self._context.findings, self._table.name
         self._per_test.report(findings)
+        self._context.stage.date_orders.add(
+            findings, table, self._entry.label, self._start, self._conventions.dates
+        )
         fields = {column: name for name, column in self._columns.items()}
         for remark in self._file.remarks:
             field = fields.get(remark.column or "")

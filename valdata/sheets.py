@@ -18,6 +18,7 @@ class Sheets(NamedTuple):
 
     tables: list[tuple[Table, str]]
     others: list[str]
+    book: Workbook
 
 
 def field_names(table: Table) -> list[str]:
@@ -37,7 +38,7 @@ def sort_sheets(path: Path, named: Table | None, table_of: Callable[[str], Table
             chosen = sorted(others or book.sheets, key=lambda sheet: sheet.hidden)[:1]
         tables += [(named, sheet.name) for sheet in chosen]
         others = [sheet for sheet in others if sheet not in chosen]
-    return Sheets(tables, [sheet.name for sheet in others])
+    return Sheets(tables, [sheet.name for sheet in others], book)
 
 
 def _has_header(book: Workbook, sheet: str, table: Table) -> bool:

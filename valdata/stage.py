@@ -8,6 +8,7 @@ import polars as pl
 from msod.files import RECORD
 from msod.layouts import Format, Table
 from msod.layouts.dtypes import schema_of
+from valdata.rules.date_orders import DateOrders
 from valdata.series_store import TEST, SeriesStore, sort_key
 
 # The series tables of some tests, by name. A table without rows for these tests is absent.
@@ -32,6 +33,7 @@ class Stage:
         self.unusable: set[str] = set()
         self.keyless: dict[str, pl.DataFrame] = {}
         self.emptied: set[tuple[str, str]] = set()
+        self.date_orders = DateOrders()
 
     def frame(self, name: str) -> pl.DataFrame:
         """A table that is not a series; empty if it was not delivered."""

@@ -42,6 +42,9 @@ class DateOrder:
         self._proofs: dict[str, _Proofs] = {}
         self._day_first: dict[str, bool] = {}
         self._seconds_noted: set[str] = set()
+        # A date that can only have the day first; and for each column read month first on trust, an example.
+        self.day_first_proof: str | None = None
+        self.on_trust: dict[str, tuple[int, str]] = {}
 
     def read(self, typed: pl.DataFrame, name: str) -> pl.Series:
         cells, column = typed[name], self._columns[name]
@@ -89,6 +92,7 @@ class DateOrder:
             day_first = own.counts[True] > own.counts[False]
             example = own.firsts[day_first]
             if day_first and len(own.firsts) == 1:
+                self.day_first_proof = self.day_first_proof or example[1]
                 why = "since it cannot have the month first"
                 # 24/01/20 may as well begin with its year.
                 doubt = own.short_year is not None and "/" in example[1]
@@ -101,6 +105,8 @@ class DateOrder:
                 why, doubt = "though files with semicolons often have the day first", True
             elif day_first:
                 why = f"as in {others[True]}" if others else "as is usual with dots"
+            elif not others:
+                self.on_trust[name] = example
         else:
             day_first = False
         self._day_first[name] = day_first

@@ -93,9 +93,9 @@ class SheetFile(GridFile):
         self.bytes_read = int(share * self.size)
 
 
-def open_sheet(path: Path, name: str | None, expected: Collection[str] = ()) -> SheetFile:
+def open_sheet(book: Workbook, name: str | None, expected: Collection[str] = ()) -> SheetFile:
     """The sheet of that name, or else the only one in sight that holds anything."""
-    book = open_workbook(path)
+    path = book.path
     if name is None:
         found = [sheet for sheet in book.sheets if not sheet.hidden and book.first_rows(sheet.name)]
         found = found or book.sheets[:1]

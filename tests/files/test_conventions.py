@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from msod.conventions import Column, Conventions
-from msod.files import open_table, text_reader
+from msod.files import RECORD, open_table, text_reader
 from msod.values import read_values, trimmed
 from tests.deliveries import check, dyno, found, vehicle
 
@@ -160,3 +160,24 @@ def test_each_unusual_reading_is_one_note_with_an_example(tmp_path):
 def test_an_open_date_order_among_semicolons_is_a_warning(read):
     assert read("date", "3/5/2004", separator=";") == ([MARCH_5], {"warning"})
     assert read("date", "3/5/2004|3/31/2004", separator=";") == ([MARCH_5, MARCH_31], set())
+
+
+@pytest.mark.parametrize(
+    ("procured", "tested", "doubted"),
+    [
+        ("28/1/2004", "2/4/2004", ["DYNOB_IN"]),
+        ("1/2/2004", "28/4/2004", ["EQUIP_IN"]),
+        ("1/28/2004", "2/4/2004", []),
+    ],
+)
+def test_a_day_first_table_casts_doubt_on_the_others(tmp_path, procured, tested, doubted):
+    report = check(tmp_path, EQUIP_IN=[vehicle(test_date=procured)], DYNOB_IN=[dyno(test_date=tested)])
+    assert [f.table for f in report.findings if f.severity != "note"] == doubted
+
+
+def test_a_remark_has_the_files_own_record_number_when_files_share_a_table(tmp_path):
+    (tmp_path / "t.csv").write_text("a;b\nx;1\nx;1,5\n")
+    file = open_table(tmp_path / "t.csv")
+    (batch,) = file.batches()
+    Conventions(file, {"b": Column("b", "number")}, 100).read(batch.with_columns(batch[RECORD] + 100), "b")
+    assert [remark.record for remark in file.remarks] == [3]

@@ -3,7 +3,6 @@
 import polars as pl
 
 from msod.conventions import Conventions
-from msod.conventions.causes import EXPONENT_ID, SPREADSHEET_FAULT
 from msod.layouts import Field
 from msod.values import EXPECTED
 from valdata.findings import Row
@@ -29,8 +28,6 @@ _NO_VALUE = (
     "\u2013",
     "\u2014",
 )
-# Text that a spreadsheet put in place of what was typed.
-_SPOILT = f"^({SPREADSHEET_FAULT.pattern}|{EXPONENT_ID.pattern}|#N/A)$"
 
 
 def read_cells(batch: Batch, field: Field, conventions: Conventions, written: str = "") -> None:
@@ -43,9 +40,6 @@ def read_cells(batch: Batch, field: Field, conventions: Conventions, written: st
         batch.reject("value-required", field, cells.is_null(), lambda _: _required(field, "is blank"))
     if values.null_count() > cells.null_count():
         _unread(batch, field, conventions, values.is_null() & cells.is_not_null())
-    elif field.type == "text" and (spoilt := values.str.contains(_SPOILT)).any():
-        _unread(batch, field, conventions, spoilt.fill_null(False))
-        batch.empty(field, spoilt)
 
 
 def check_text(batch: Batch, field: Field, among: pl.Series | None = None) -> None:
