@@ -45,7 +45,7 @@ def cumsum_chart(name: str, gas: str, tests: list[Row]) -> Chart | None:
         return None
     highest = max(_LEAST_RANGE, *(value for value in (*sums, *limits) if value is not None))
     scale = 10 ** math.floor(math.log10(highest / 4))
-    step = next(scale * times for times in (1, 2, 5, 10) if scale * times >= highest / 4)
+    step: float = next(scale * times for times in (1, 2, 5, 10) if scale * times >= highest / 4)
     frame = Frame()
     steps, pitch = math.ceil(highest / step), (frame.right - frame.left) / len(tests)
 
