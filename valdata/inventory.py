@@ -8,15 +8,15 @@ from msod.files import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, TableFile, UnreadableE
 from msod.files.grid import name_key
 from msod.files.workbook import Workbook, open_sheet, sheet_label
 from msod.layouts import MAIN_FORMAT, Format, Table, code_tables, format_named, format_names
-from msod.spelling import listed, nearest
+from msod.spelling import listed
 from valdata.delivery import Delivery
 from valdata.findings import Findings
 from valdata.recognition import Headers
 from valdata.sheets import field_names, sort_sheets
+from valdata.strays import Strays
 
 # Indexes, memos and backups that database programs keep beside a table.
 _SIDECARS = (".fpt", ".dbt", ".cdx", ".idx", ".mdx", ".ndx", ".bak", ".tbk", ".cpg")
-_ACCESS = (".mdb", ".accdb")
 
 
 class Entry(NamedTuple):
@@ -61,9 +61,8 @@ def take_inventory(delivery: Delivery, format_name: str | None, findings: Findin
     headers = Headers([layout])
     found, others, damaged = _sort_files(delivery, layout, headers)
     if format_name is None and not any(entry.table.name in layout.tables for entry in found):
-        layouts = [format_named(name) for name in format_names() if name != MAIN_FORMAT]
-        headers = Headers(layouts)
-        layouts = [other for other in layouts if any(headers.fits(other, p) for p in delivery.contents())]
+        headers = Headers([format_named(name) for name in format_names() if name != MAIN_FORMAT])
+        layouts = headers.formats_of(delivery.contents())
         if len(layouts) > 1:
             names = [other.name for other in layouts]
             message = f"{delivery.path.resolve().name} holds files of the formats {listed(names)}."
@@ -78,7 +77,10 @@ def take_inventory(delivery: Delivery, format_name: str | None, findings: Findin
     for meant, error in damaged:
         findings.add(error.rule, error.message, error.remedy, meant, record=error.record)
     unusable = {meant for meant, _ in damaged if meant}
-    unusable |= {name for other in others if (name := _judge_other(*other, layout, found, headers, findings))}
+    strays = Strays(
+        layout, {(entry.table.name, entry.path.stem.upper()) for entry in found}, headers, findings
+    )
+    unusable |= {name for other in others if (name := strays.judge(*other, _label(*other)))}
     entries = []
     for name in tables:
         held = [entry for entry in found if entry.table.name == name]
@@ -126,10 +128,10 @@ def _sort_files(
             try:
                 sheets = sort_sheets(path, table, partial(table_of, path))
             except UnreadableError as error:
-                # Whatever its name, nothing shows that it holds no table.
                 if table and table.free_form:
                     others.append((path, None))
                 else:
+                    # Whatever its name, nothing shows that it holds no table.
                     damaged.append((table.name if table else None, error))
                 continue
             found += [Entry(held, path, sheet, sheets.book) for held, sheet in sheets.tables]
@@ -142,54 +144,6 @@ def _sort_files(
         elif not (table and suffix in _SIDECARS):
             others.append((path, None))
     return found, others, damaged
-
-
-def _judge_other(
-    path: Path, sheet: str | None, layout: Format, entries: list[Entry], headers: Headers, findings: Findings
-) -> str | None:
-    """Report a file or sheet that is not read. Returns the table that it was meant to be, if that is missing."""
-    name, label = (sheet or path.stem).strip().upper(), _label(path, sheet)
-    meant = [table for table in layout.tables if name.startswith(table) or f"{name}_IN" == table]
-    found = {entry.table.name for entry in entries}
-    named = layout.table_named(name)
-    # A file is not missed where its export stands beside it, or where its form is its sender's choice.
-    spared = any(entry.path.stem.upper() == name for entry in entries) or (named and named.free_form)
-    if path.suffix.lower() in _ACCESS and not spared and (named or not entries):
-        message = f"{label} is an Access database, which is not read."
-        hint = (
-            "In Access, select its table and choose External Data, Export, then Excel or Text File "
-            "(comma-delimited, with field names in the first row). "
-            f"Deliver that as {path.stem}.XLSX or {path.stem}.TXT."
-        )
-        findings.add("file-unreadable", message, hint, named.name if named else None, value=label)
-        return named.name if named else None
-    if named and named.file_name and not spared and path.is_file():
-        message = f"{label} is not in a form that can be read."
-        # A hard copy may bear the name of the file that it prints.
-        if named.name not in found:
-            findings.add(
-                "file-unreadable", message, f"Save it as {listed(TABLE_SUFFIXES, 'or')}.", named.name
-            )
-            return named.name
-    if like := headers.resembles(layout, path, sheet):
-        message = f"{label} has some of the fields of {like.name}, but not enough to say which table it is."
-        hint = f"Head it as `valdata template DIR --format {layout.name}` does, or name it after its table."
-        findings.add("table-unknown", message, hint, name)
-        return like.name if like.name not in found else None
-    if path.is_file() and path.suffix.lower() in TABLE_SUFFIXES and (meant or name.endswith("_IN")):
-        meant = meant or nearest(name, layout.tables, limit=1, cutoff=70)
-        hint = f"Did you mean {meant[0]}? " if meant else ""
-        hint += f"Rename the {'sheet' if sheet else 'file'}, or take it out of the delivery."
-        findings.add("table-unknown", f"{label} is named like an input table, but is not one.", hint, name)
-    elif path.is_file() and name in layout.tables and name not in found:
-        message = f"{label} is not in a form that can be read."
-        findings.add("file-unreadable", message, f"Save it as {listed(TABLE_SUFFIXES, 'or')}.", name)
-    else:
-        message = f"{label} is {'a folder' if path.is_dir() else 'not an input table'}, and was passed over."
-        hint = "Data to deliver goes in a file or sheet named after its table."
-        findings.add("file-ignored", message, hint, value=label)
-        return None
-    return meant[0] if meant and meant[0] not in found else None
 
 
 def _label(path: Path, sheet: str | None) -> str:

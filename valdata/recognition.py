@@ -16,6 +16,7 @@ class Headers:
 
     def __init__(self, layouts: Sequence[Format]) -> None:
         tables = [table for layout in layouts for table in layout.tables.values() if table.by_header]
+        self._layouts = layouts
         self._expected = {name for table in tables for name in field_names(table)}
         self._names: dict[tuple[Path, str | None], list[str]] = {}
         # Files of which nothing shows that they hold no table.
@@ -23,7 +24,7 @@ class Headers:
 
     def table_of(self, layout: Format, path: Path, sheet: str | None, named: Table | None) -> Table | None:
         """The table that the header fits best, if most of it fits. A tie goes to the table `named`."""
-        tables = [table for table in layout.tables.values() if table.by_header and not table.free_form]
+        tables = _headed(layout)
         if not tables or (named and (named.free_form or not named.by_header)):
             return named
         names = [squeezed(name) for name in self._read(path, sheet)]
@@ -34,13 +35,20 @@ class Headers:
 
     def resembles(self, layout: Format, path: Path, sheet: str | None) -> Table | None:
         """For a file that is not read: a table with so many of its names that it must have been meant."""
-        if not (names := {squeezed(name) for name in self._names.get((path, sheet), [])}):
+        names = {squeezed(name) for name in self._names.get((path, sheet), [])}
+        if not names or not _headed(layout):
             return None
-        scores = {t: len(t.spellings.keys() & names) for t in layout.tables.values() if not t.free_form}
+        scores = {t: len(t.spellings.keys() & names) for t in _headed(layout)}
         best = max(scores, key=scores.__getitem__)
         return best if scores[best] >= max(_LEAST_FIELDS, len(names) / 3) else None
 
-    def fits(self, layout: Format, path: Path) -> bool:
+    def formats_of(self, paths: Sequence[Path]) -> list[Format]:
+        """The formats that some file fits; failing any, those that one resembles."""
+        return [layout for layout in self._layouts if any(self._fits(layout, path) for path in paths)] or [
+            layout for layout in self._layouts if any(self.resembles(layout, *place) for place in self._names)
+        ]
+
+    def _fits(self, layout: Format, path: Path) -> bool:
         """Whether a file is, or holds, a table of the format."""
         if layout.table_named(path.stem):
             return True
@@ -59,6 +67,10 @@ class Headers:
                 if sheet is None and path.stat().st_size:
                     self.unreadable[path] = error
         return self._names[path, sheet]
+
+
+def _headed(layout: Format) -> list[Table]:
+    return [table for table in layout.tables.values() if table.by_header and not table.free_form]
 
 
 def _sheets(path: Path) -> Sequence[str | None]:

@@ -96,3 +96,9 @@ def test_a_misspelt_header_is_named_and_a_doubtful_file_is_not_dropped_in_silenc
     assert faults(check(tmp_path, files)) == [("error", "field-unknown", None, "note")]
     doubtful = credit_report() | {"e.csv": "MODELYR,MFR,RPT_TYPE,HCNOX_BAL\n2000,HOND,FINAL,5\n"}
     assert faults(check(tmp_path, doubtful)) == [("error", "table-unknown", None, None)]
+    damaged = check(tmp_path, credit_report() | {"a.csv": "\0\1\2\0\0\0\3" * 9})
+    assert [rule for _, rule, *_ in faults(damaged)] == ["file-unreadable"]
+    remote = check(
+        tmp_path, {"r.csv": "Engine Family,Emission,Standard,Level,Make,Model,Year\nA,B,1,1,C,D,2\n"}
+    )
+    assert (remote.format, faults(remote)) == ("epa-cert", [("error", "table-unknown", None, None)])
