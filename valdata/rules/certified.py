@@ -11,7 +11,7 @@ from msod.spelling import shown
 from msod.standards import SCOPE, with_choice
 from valdata.context import Context
 from valdata.findings import Row
-from valdata.rules.figures import flag, lines_of
+from valdata.rules.recomputing import flag, lines_of
 
 RESULTS = "CERT_RESULT"
 _LEVEL, _TIMES, _PLUS = pl.col("cert level"), pl.col("mult df"), pl.col("add df")

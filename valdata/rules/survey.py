@@ -8,8 +8,8 @@ from msod.files import RECORD
 from msod.formulas.rounding import places_of, rounded, unit
 from msod.spelling import counted, listed
 from valdata.context import Context
-from valdata.rules.figures import Line, flag, grouped, lines_of, recomputed
 from valdata.rules.periods import check_order
+from valdata.rules.recomputing import Line, flag, grouped, lines_of, recomputed
 
 OWNERS, INVENTORIES = "EQTOWNIVIEW", "EQTINVIVIEW"
 SITES, PIECES, INSTRUMENTED = "EQTINVSITELIST", "EQTINVEQTLIST", "EQTINSTPARAM"

@@ -6,8 +6,8 @@ from msod.formulas.production_line import POOL_SIZE, Sample, quarter_name, quart
 from msod.formulas.rounding import rounded, unit
 from msod.spelling import counted
 from valdata.context import Context
-from valdata.rules.figures import ZERO, Line, flag, hold, hold_verdict
 from valdata.rules.lsi.years import COMBINED, GASES, Quarter, Year, skip_for_history
+from valdata.rules.recomputing import ZERO, Line, flag, hold, hold_verdict
 
 _SLACK = unit(3) / 2
 _SUMS = {"cmcadis": "cadistr", "cmprdsz": "qtr prod"}

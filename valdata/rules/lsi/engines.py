@@ -7,8 +7,8 @@ from msod.formulas.production_line import federal_result, sample_of
 from msod.formulas.rounding import places_of, rounded, unit
 from msod.spelling import counted
 from valdata.context import Context
-from valdata.rules.figures import Line, flag, grouped, hold, hold_verdict, note_reading
 from valdata.rules.lsi.years import COUNTED, GASES, Gas, Quarter, Readings, Year
+from valdata.rules.recomputing import Line, flag, grouped, hold, hold_verdict, note_reading
 
 THREE_PLACES = "to three places"
 FEDERAL = "rounded as the federal rule has it, to one place more than the standard"

@@ -10,8 +10,8 @@ from msod.spelling import counted, listed
 from valdata.context import Context
 from valdata.findings import Row
 from valdata.origins import Origin
-from valdata.rules.figures import flag, lines_of
 from valdata.rules.lsi.years import FAMILY, TABLES, TEST
+from valdata.rules.recomputing import flag, lines_of
 
 _CODE_KEY = "LSI_CODE_KEY"
 _LETTERS = dict(zip(TABLES, "ISVT", strict=True))

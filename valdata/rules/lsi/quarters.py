@@ -8,10 +8,10 @@ from msod.formulas.production_line import POOL_SIZE, failing_tests, quarter_name
 from msod.formulas.rounding import places_of, rounded, unit
 from msod.spelling import counted
 from valdata.context import Context
-from valdata.rules.figures import ZERO, Line, flag, hold, hold_verdict, note_reading, recomputed
 from valdata.rules.lsi.combined import hold_deviation, pool_of
 from valdata.rules.lsi.sequences import CUMSUM_SLACK, LIMIT_SLACK, Sequences
 from valdata.rules.lsi.years import GASES, QUARTER, Gas, Quarter, Year, skip_for_history
+from valdata.rules.recomputing import ZERO, Line, flag, hold, hold_verdict, note_reading, recomputed
 
 
 def check_quarter(context: Context, year: Year, quarter: Quarter, sequences: Sequences) -> None:

@@ -16,8 +16,8 @@ from msod.formulas.production_line import (
 )
 from msod.formulas.rounding import rounded, unit
 from valdata.context import Context
-from valdata.rules.figures import ZERO, Line, flag, hold, hold_verdict, note_reading
 from valdata.rules.lsi.years import GASES, TEST, Gas, Quarter, Year, skip_for_history, when_tested
+from valdata.rules.recomputing import ZERO, Line, flag, hold, hold_verdict, note_reading
 
 _FIRST_TEST = {
     False: "is zero after the first test, as the federal rule has it",

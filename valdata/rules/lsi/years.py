@@ -10,7 +10,7 @@ import polars as pl
 from msod.formulas.production_line import quarter_index, quarter_name
 from msod.formulas.rounding import places_of, rounded
 from valdata.context import Context
-from valdata.rules.figures import Line, grouped, lines_of, rely_on, stored_lines
+from valdata.rules.recomputing import Line, grouped, lines_of, rely_on, stored_lines
 
 FAMILY, QUARTER, TEST, COMBINED = TABLES = ("LSI_FAMILY", "LSI_QUARTER", "LSI_TEST", "LSI_COMBINED")
 COUNTED = ("OK", "AV")

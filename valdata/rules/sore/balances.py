@@ -12,7 +12,7 @@ from msod.formulas.credits import certification_balance, production_balance, tra
 from msod.formulas.rounding import rounded
 from msod.spelling import counted
 from valdata.context import Context
-from valdata.rules.figures import ZERO, Line, flag, note_reading, recomputed
+from valdata.rules.recomputing import ZERO, Line, flag, note_reading, recomputed
 from valdata.rules.sore.books import CERT_SUMMARY, END_OF_YEAR, FINAL, GASES, PROD_SUMMARY, Books
 from valdata.rules.sore.families import Credits, credit_field
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from valdata.context import Context
-from valdata.rules.figures import Line, grouped, lines_of, rely_on, stored_lines
+from valdata.rules.recomputing import Line, grouped, lines_of, rely_on, stored_lines
 
 CERT_SUMMARY, PROD_SUMMARY = "SORE_CERT_SUMMARY", "SORE_PROD_SUMMARY"
 CERT_FAMILY, PROD_FAMILY = "SORE_CERT_FAMILY", "SORE_PROD_FAMILY"

@@ -6,7 +6,7 @@ from msod.formulas.credits import engine_class, family_credit
 from msod.formulas.families import parse_family, year_code
 from msod.formulas.rounding import rounded
 from valdata.context import Context
-from valdata.rules.figures import ZERO, Line, flag, note_reading, recomputed
+from valdata.rules.recomputing import ZERO, Line, flag, note_reading, recomputed
 from valdata.rules.sore.books import CERT_FAMILY, GASES
 
 _FIRST_YEAR_OF_NAMES = 1998
