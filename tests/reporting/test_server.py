@@ -122,6 +122,18 @@ def test_the_window_and_the_command_give_the_same_log(window, tmp_path):
     assert ask(window.url, "GET", "log")[1][4:] == (folder / "XERRLOG.DBF").read_bytes()[4:]
 
 
+def test_a_lone_sheet_is_a_pack_and_a_bad_one_is_not_used(window):
+    waiver = b"rule,reason,approver\ncode-case,Agreed,Data manager\n"
+    ask(window.url, "PUT", "file?name=EQUIP_IN.csv", GOOD.replace(b"TIER_1", b"tier_1"))
+    assert ask(window.url, "PUT", "pack?name=waivers.csv", waiver)[0] == 200
+    assert (
+        json.loads(ask(window.url, "POST", "check")[1])["verdict"]["tally"] == "0 errors, 0 warnings, 1 note"
+    )
+    status, message = ask(window.url, "PUT", "pack?name=waivers.csv", waiver.replace(b"case", b"caes"))
+    assert (status, b"code-caes" in message, os.fsencode(window.scratch) in message) == (400, True, False)
+    assert json.loads(ask(window.url, "GET", "state")[1])["pack"] is None
+
+
 def test_templates_come_as_a_zip_of_tables(window):
     assert (
         "DYNOB_IN.DBF"

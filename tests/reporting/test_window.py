@@ -132,7 +132,7 @@ def test_a_pack_is_taken_as_a_zip_or_a_folder(page, faulty, tmp_path):
     choose(page, "Choose files", list(faulty.iterdir()))
     says(page, "Failed")
     page.get_by_text("Rule pack and options").click()
-    choose(page, "Choose pack ZIP", shutil.make_archive(pack, "zip", tmp_path, pack.name))
+    choose(page, "Choose ZIP or sheet", shutil.make_archive(pack, "zip", tmp_path, pack.name))
     says(page, "Passed")
     page.get_by_role("button", name="Use the built-in one").click()
     says(page, "Failed")

@@ -75,7 +75,7 @@ def _add_uploads(routes: Blueprint, desk: Desk) -> None:
     def pack() -> Response:
         with desk.changing() as tray:
             if request.method == "PUT":
-                tray.add_pack_zip(request.args["name"], request.stream)
+                tray.add_pack(request.args["name"], request.stream)
             elif request.method == "POST":
                 tray.use_pack(request.args["name"])
             else:

@@ -11,11 +11,11 @@ from msod.errors import MsodError, UsageError
 from msod.files import UnreadableError
 from msod.files.archive import member_blocks, open_zip
 from msod.pack import open_pack
+from msod.pack.folder import CODES, RULES
 from valdata.delivery import Delivery, open_delivery
 
 MOST_FILES = 1000
 _BLOCK = 1 << 20
-_PACK_FOLDERS = ("qc_specs", "translation_tables")
 _UNNAMED = "delivery"
 # Paths, and what Windows forbids or takes for a device.
 _NO_FILE_NAME = re.compile(
@@ -33,14 +33,11 @@ class Tray:
     def __init__(self, root: Path, limit: int) -> None:
         self.limit = limit
         self.pack_name: str | None = None
+        self.specs: Path | None = None
         self._root = root
         self._pack = root / "pack"
         self.folder = root / "files" / _UNNAMED
         self.folder.mkdir(parents=True)
-
-    @property
-    def specs(self) -> Path | None:
-        return self._pack if self.pack_name else None
 
     def files(self) -> list[Path]:
         return Delivery(self.folder, self.folder).contents()
@@ -77,45 +74,49 @@ class Tray:
                     shutil.move(file, self.folder / file.name)
 
     def drop_pack(self) -> None:
-        self.pack_name = None
+        self.pack_name = self.specs = None
         shutil.rmtree(self._pack, ignore_errors=True)
 
     def add_pack_file(self, name: str, stream: IO[bytes]) -> None:
         """Take one file of a pack's folder. The pack is in force once `use_pack` has accepted it."""
-        self.pack_name = None
+        self.pack_name = self.specs = None
         with self._received("file", stream) as path:
             if target := self._in_pack(name):
                 path.replace(target)
 
-    def add_pack_zip(self, name: str, stream: IO[bytes]) -> None:
+    def add_pack(self, name: str, stream: IO[bytes]) -> None:
+        """Take a whole pack: a ZIP, or one sheet such as QC_SPECS.DBF."""
         self.drop_pack()
-        with self._received(_checked(name), stream) as path, _refusing(), open_zip(path) as archive:
+        if not _checked(name).lower().endswith(".zip"):
+            self.add_pack_file(name, stream)
+            return self.use_pack(name, self._pack / name)
+        with self._received(name, stream) as path, _refusing(), open_zip(path) as archive:
             self._make_room(name, sum(member.file_size for member in archive.infolist()), self.folder)
             for member in archive.infolist():
-                if not member.is_dir() and (target := self._in_pack(member.filename)):
+                if not member.filename.endswith(("/", "\\")) and (target := self._in_pack(member.filename)):
                     with target.open("wb") as file:
                         file.writelines(member_blocks(path, archive, member))
-        self.use_pack(name)
+        return self.use_pack(name)
 
-    def use_pack(self, name: str) -> None:
+    def use_pack(self, name: str, specs: Path | None = None) -> None:
+        specs = specs or _unwrapped(self._pack)
         try:
-            open_pack(self._pack)
+            open_pack(specs)
         except MsodError as error:
             self.drop_pack()
-            raise UsageError(error.message.replace(str(self._pack), name), error.remedy) from error
-        self.pack_name = name
+            raise UsageError(error.message.replace(str(specs), name), error.remedy) from error
+        self.pack_name, self.specs = name, specs
 
     def _in_pack(self, name: str) -> Path | None:
-        """Where a pack's file goes, however deep in the chosen folder or ZIP the pack lay."""
-        parts = name.replace("\\", "/").split("/")
-        start = next((place for place, part in enumerate(parts) if part in _PACK_FOLDERS), len(parts) - 1)
-        if "__MACOSX" in parts or parts[-1].startswith(".") or len(parts) - start > 3:
+        """Where a pack's file goes, unless it is what an operating system left behind."""
+        parts = [part for part in name.replace("\\", "/").split("/") if part != "."]
+        if "__MACOSX" in parts or any(part.startswith(".") for part in parts):
             return None
-        if sum(1 for _ in self._pack.rglob("*")) >= MOST_FILES:
+        if sum(1 for _ in self._pack.rglob("*")) + len(parts) > MOST_FILES:
             raise TooLargeError(
                 f"A pack has fewer than {MOST_FILES:,} files.", "Choose the pack's own folder."
             )
-        target = self._pack.joinpath(*map(_checked, parts[start:]))
+        target = self._pack.joinpath(*map(_checked, parts or [name]))
         target.parent.mkdir(parents=True, exist_ok=True)
         return target
 
@@ -148,6 +149,13 @@ class Tray:
             f"With {name}, the files come to more than {self.limit / 1e6:,.0f} MB.",
             "Start the window with a higher --limit, or use `valdata check`, which copies nothing.",
         )
+
+
+def _unwrapped(folder: Path) -> Path:
+    """The pack itself, where it came inside a folder of its own."""
+    inner = list(folder.glob("*"))
+    wrapped = len(inner) == 1 and inner[0].is_dir() and inner[0].name.lower() not in (RULES, CODES)
+    return _unwrapped(inner[0]) if wrapped else folder
 
 
 def _size(*folders: Path) -> int:

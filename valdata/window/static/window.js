@@ -252,7 +252,7 @@ function acceptDrops(page) {
 acceptDrops(document);
 $("report").onload = () => acceptDrops($("report").contentDocument);
 for (const id of ["choose-files", "choose-folder"]) onChoice(id, (files) => take(fromChoice(files)));
-for (const id of ["choose-pack-zip", "choose-pack-folder"]) onChoice(id, takePack);
+for (const id of ["choose-pack-file", "choose-pack-folder"]) onChoice(id, takePack);
 for (const button of document.querySelectorAll("[data-opens]")) button.onclick = () => $(button.dataset.opens).click();
 for (const button of document.querySelectorAll("[data-form]")) button.onclick = () => act(() => saveTemplates(button.dataset.form));
 for (const id of ["format", "encoding", "all"]) $(id).onchange = () => act(check);
