@@ -15,11 +15,15 @@ def tolerance_band(target: Sequence[float], tolerance: float = 2.0) -> tuple[lis
 
     The pack's `trace-tolerance.mph` is the tolerance that a check uses.
     """
-    before, after = [*target[:1], *target[:-1]], [*target[1:], *target[-1:]]
-    return (
-        [round(speed - tolerance, 6) for speed in map(min, before, target, after)],
-        [round(speed + tolerance, 6) for speed in map(max, before, target, after)],
-    )
+    low, high = band_edges(pl.col("mph"), tolerance)
+    band = pl.Series("mph", target, pl.Float64, strict=False).to_frame().select(low=low, high=high)
+    return band["low"].to_list(), band["high"].to_list()
+
+
+def band_edges(target: pl.Expr, tolerance: float) -> tuple[pl.Expr, pl.Expr]:
+    """The same for a column that has one speed a second."""
+    near = (target.shift(), target, target.shift(-1))
+    return (pl.min_horizontal(near) - tolerance).round(6), (pl.max_horizontal(near) + tolerance).round(6)
 
 
 def tractive_demand(speed: pl.Expr, gain: pl.Expr) -> pl.Expr:

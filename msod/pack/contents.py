@@ -68,6 +68,7 @@ class Pack:
     def __init__(self, sheets: Sheets) -> None:
         self.sheets = sheets
         self._lists: dict[str, CodeList] = {}
+        self._traces: dict[str, list[float]] = {}
 
     def bounds(self, table: str, field: str) -> list[Bounds]:
         """A field's bounds, the general ones first."""
@@ -107,7 +108,9 @@ class Pack:
 
     def trace(self, sched_id: str) -> list[float] | None:
         """A schedule's target speed in mph at each second from 0, if the pack has it."""
-        return self.sheets.trace(sched_id) if sched_id in self.traced else None
+        if sched_id in self.traced and sched_id not in self._traces:
+            self._traces[sched_id] = self.sheets.trace(sched_id)
+        return self._traces.get(sched_id)
 
     @cached_property
     def traced(self) -> set[str]:

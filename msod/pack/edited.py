@@ -4,7 +4,7 @@ from pathlib import Path
 
 from msod.errors import UsageError
 from msod.pack.contents import RULE_SHEETS, Row, Sheets
-from msod.pack.folder import CODES, RULES, TRACES, stem_of
+from msod.pack.folder import CODES, RULES, TRACES, read_own_trace, stem_of
 from msod.pack.manifest import MANIFEST, digest_of, exported_files, sched_id_of, unguarded
 from msod.pack.qc_specs import restored
 from msod.pack.reading import BadRow, Faults, read_sheet
@@ -54,7 +54,7 @@ class EditedSheets:
 
     def trace(self, sched_id: str) -> list[float]:
         if sched_id in self._trace_files:
-            return [float(row["mph"]) for row in read_rows(self._trace_files[sched_id])]
+            return read_own_trace(self._trace_files[sched_id])
         return self._rest.trace(sched_id) if self._alone else self._traces[sched_id]
 
     def _sort_files(self, path: Path) -> list[Path]:

@@ -15,6 +15,11 @@ def stem_of(sheet: str) -> str:
     return f"{CODES}/INDEX" if sheet == "lists" else f"{RULES if sheet in RULE_SHEETS else CODES}/{sheet}"
 
 
+def read_own_trace(path: Path) -> list[float]:
+    """A trace as we write it: a header, then a second and its speed on each line."""
+    return [float(line.partition(",")[2]) for line in path.read_text(encoding="utf-8").splitlines()[1:]]
+
+
 class FolderSheets:
     """Our own files, read without a check. A sheet is NAME.csv, or all the files in a folder NAME."""
 
@@ -30,7 +35,7 @@ class FolderSheets:
         return [path.stem for path in (self._root / TRACES).glob("*.csv")]
 
     def trace(self, sched_id: str) -> list[float]:
-        return [float(row["mph"]) for row in read_rows(self._root / TRACES / f"{sched_id}.csv")]
+        return read_own_trace(self._root / TRACES / f"{sched_id}.csv")
 
 
 class Completed:

@@ -8,6 +8,7 @@ from msod.files import RECORD
 from msod.spelling import shown
 from valdata.context import Context
 from valdata.findings import Describe, Row
+from valdata.rules.plans import collected
 from valdata.sources import PROCUREMENTS
 
 # The fields that hold each table's odometer and hour meter.
@@ -88,7 +89,7 @@ def _events(context: Context) -> pl.DataFrame:
         .with_columns(names.rename_fields(["_table", "_dated", "_odometer_field", "_hours_field"]))
         .unnest("_names")
         .with_columns(_earliest=earliest, _latest=latest, _procured=pl.col("_table").is_in(PROCUREMENTS))
-        .collect()
+        .pipe(collected)
     )
 
 
@@ -141,7 +142,7 @@ def _run_back(events: pl.DataFrame, meter: str, limits: dict[str, float]) -> pl.
         )
         .filter(now < then - limits["date-order.meter_slack"], ~rolled)
         .with_columns(_field=f"{meter}_field")
-        .collect()
+        .pipe(collected)
     )
 
 

@@ -7,6 +7,7 @@ from valdata.rules.figures.chassis_sums import check_chassis_sums
 from valdata.rules.figures.other_sums import check_engine_sums, check_evaporative_totals, check_road_sums
 from valdata.rules.figures.schedules import scheduled
 from valdata.rules.figures.twins import check_trip_twins
+from valdata.rules.plans import collected
 from valdata.rules.signals.alignment import check_alignment
 from valdata.rules.signals.ends import check_schedule_ends, check_trip_ends
 from valdata.rules.signals.gaps import check_gaps
@@ -42,9 +43,10 @@ def check_seconds(context: Context, series: Slice) -> None:
 
 
 def _check_chassis(context: Context, line: Timeline, incomplete: pl.Series) -> None:
-    headers = context.stage.frame("DYNOB_IN").select("ctr_tst_id", "sched_id", "test_proc")
-    tests = line.tests.join(headers, on="ctr_tst_id", how="left", maintain_order="left")
-    tests = line.tests.hstack(scheduled(context, tests).drop("ctr_tst_id").collect())
+    joined = line.tests.lazy().join(
+        scheduled(context, "DYNOB_IN"), on="ctr_tst_id", how="left", maintain_order="left"
+    )
+    tests = collected(joined.with_columns(pl.col("_ftp").fill_null(False)))
     check_trace(context, line, tests)
     short = check_schedule_ends(context, line, tests)
     check_chassis_sums(context, line, tests, pl.concat([incomplete, short]))

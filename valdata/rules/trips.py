@@ -8,6 +8,7 @@ import polars as pl
 from msod.spelling import shown
 from valdata.context import Context
 from valdata.findings import Row
+from valdata.rules.plans import collected
 
 _START, _END = pl.col("tstart_dt"), pl.col("tend_dt")
 _HINT = "Check the times against the log book, and the instrument's clock and time zone."
@@ -55,7 +56,7 @@ def check_trips(context: Context) -> None:
         )
         .with_columns(_fault=pl.coalesce(pl.when(fault).then(n) for n, fault in enumerate(faults.values())))
         .drop_nulls("_fault")
-        .collect()
+        .pipe(collected)
     )
     for number, fault in enumerate(faults if trips.height else ()):
         add("TRIP_IN", fault[0], trips.filter(_fault=number), partial(_word, *fault))

@@ -7,6 +7,7 @@ import polars as pl
 from msod.formulas import vin
 from valdata.context import Context
 from valdata.findings import Row
+from valdata.rules.plans import collected
 
 _IDS = {"EQUIP_IN": "veh_ms_id", "VEHP_IN": "ms_id"}
 _VIN, _TYPED, _YEAR = pl.col("_vin"), pl.col("_typed"), pl.col("model_yr")
@@ -26,7 +27,7 @@ def check_vins(context: Context) -> None:
             .filter(_VIN.str.contains(vin.FORM))
             .with_columns(_digit=vin.check_digit(_VIN), _year=vin.model_year(_VIN, _YEAR))
             .with_columns(_checks=pl.col("_digit") == _VIN.str.slice(8, 1))
-            .collect()
+            .pipe(collected)
         )
         # No VIN has an I, O or Q. An id with one is taken for a VIN only if it checks with digits in their place.
         checks, plain = pl.col("_checks"), _VIN == _TYPED

@@ -8,6 +8,7 @@ import polars as pl
 from msod.formulas import economy
 from valdata.context import Context
 from valdata.rules.figures.comparing import Comparison, Inputs, Tolerance, compare, given
+from valdata.rules.plans import collected
 from valdata.sources import described
 
 # Each table's header, the figure to be checked, and what begins the names of its gases.
@@ -112,7 +113,7 @@ def _fuels(context: Context, header: str) -> pl.DataFrame:
         .otherwise(
             pl.format("the carbon in the exhaust, for {}, gives", _FAMILY.fill_null("gasoline or diesel"))
         ),
-    ).collect()
+    ).pipe(collected)
 
 
 def _kind(fuel: dict[str, object]) -> tuple[str | None, bool]:

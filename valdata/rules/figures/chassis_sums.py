@@ -11,6 +11,7 @@ from valdata.rules.figures.comparing import Inputs, given, intact, whole_sum
 from valdata.rules.figures.composites import GASES, per_mile
 from valdata.rules.figures.schedules import DISTANCE_HINT
 from valdata.rules.figures.sums import RULE, Sums
+from valdata.rules.plans import collected
 from valdata.rules.signals.timelines import Timeline
 
 _TEST, _NUMBER, _MILES = "ctr_tst_id", pl.col("_number"), pl.col("miles")
@@ -118,7 +119,7 @@ def _check_distance(context: Context, line: Timeline, sums: Sums, tests: pl.Data
         context,
         "schedule-distance",
         "speed",
-        rows.join(driven, on=_TEST, maintain_order="left").filter(off).collect(),
+        rows.join(driven, on=_TEST, maintain_order="left").filter(off).pipe(collected),
         lambda row: (
             f"speed adds up to {amount(row['_value'], 'mi')} {row['_span']}, but {row['sched_id']} covers "
             f"{amount(row['_miles'], 'mi')}.",

@@ -10,6 +10,7 @@ from msod.files import RECORD
 from msod.spelling import amount, shown
 from valdata.context import Context
 from valdata.findings import Row
+from valdata.rules.plans import collected
 
 _PLACES = 8
 
@@ -73,22 +74,22 @@ def compare(context: Context, comparison: Comparison) -> None:
     rule, table, tolerances, build = comparison[:4]
     if not tolerances:
         return
-    rows = build(Inputs(context)).collect()
-    if rows.is_empty():
+    query = build(Inputs(context))
+    present = query.collect_schema()
+    expected = {f: [name for name in (f"_{f}", f"_{f}_or") if name in present] for f in tolerances}
+    off = pl.any_horizontal(_off(f, expected[f], tolerances[f]) for f in tolerances)
+    unknown = pl.any_horizontal(pl.col(f"_{f}").is_null() & pl.col(f).is_not_null() for f in tolerances)
+    any_off, any_unknown = collected(query.select(off=off.any(), unknown=unknown.any())).row(0)
+    if any_unknown and comparison.unable:
+        context.findings.skip(rule, table, comparison.unable)
+    if not any_off:
         return
-    expected = {f: [name for name in (f"_{f}", f"_{f}_or") if name in rows] for f in tolerances}
-    for field in tolerances:
-        unknown = rows[f"_{field}"].is_null()
-        if comparison.unable and unknown.any() and (unknown & rows[field].is_not_null()).any():
-            context.findings.skip(rule, table, comparison.unable)
-    rows = rows.filter(pl.any_horizontal(_off(f, expected[f], tolerances[f]) for f in tolerances))
-    if rows.is_empty():
-        return
+    rows = collected(query.filter(off))
     # Rounding costs more to work out than the rest, and is needed only for a figure that seems to be off.
     inputs, names = Inputs(context), [name for names in expected.values() for name in names]
     for side, suffix in ((-1, "_down"), (1, "_up")):
         moved = build(Inputs(context, side)).select(RECORD, pl.col(names).name.suffix(suffix))
-        rows = rows.join(moved.collect(), on=RECORD, how="left", maintain_order="left")
+        rows = rows.join(moved.pipe(collected), on=RECORD, how="left", maintain_order="left")
     for field, tolerance in tolerances.items():
         reach = [name + suffix for name in expected[field] for suffix in ("", "_down", "_up")]
         off = _off(field, reach, tolerance, inputs.rounding(context.stage.frame(table)[field]))

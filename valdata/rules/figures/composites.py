@@ -67,7 +67,7 @@ def per_mile(parts: pl.LazyFrame, gases: Sequence[str]) -> pl.LazyFrame:
 
 def _from_bags(gases: list[str], inputs: Inputs) -> pl.LazyFrame:
     context, distance = inputs.context, pl.col("bag_dist")
-    tests = scheduled(context, context.stage.frame("DYNOB_IN"))
+    tests = scheduled(context, "DYNOB_IN")
     # A lone bag is its own composite over any distance.
     alone = pl.when(pl.len().over(_TEST) == 1).then(pl.coalesce("_miles", 1.0))
     parts = (
@@ -112,7 +112,7 @@ def check_sftp_composites(context: Context) -> None:
 def _from_group(gases: list[str], inputs: Inputs) -> pl.LazyFrame:
     """Of repeated tests any may have been used, so the lowest and the highest both count."""
     context, procedure, schedule = inputs.context, pl.col("test_proc"), pl.col("sched_id")
-    tests = scheduled(context, context.stage.frame("DYNOB_IN")).select(_TEST, "_ftp")
+    tests = scheduled(context, "DYNOB_IN").select(_TEST, "_ftp")
     parts = {
         "ftp": pl.col("_ftp"),
         "us06": (procedure == "US06") | (schedule == "US06"),

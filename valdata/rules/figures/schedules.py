@@ -1,6 +1,7 @@
 """What a chassis test's schedule says of it, and schedule-distance."""
 
 from functools import lru_cache, partial
+from weakref import WeakKeyDictionary
 
 import polars as pl
 
@@ -9,6 +10,7 @@ from msod.formulas.trace import SECONDS_PER_HOUR
 from msod.pack import Pack
 from valdata.context import Context
 from valdata.rules.figures.comparing import Comparison, Inputs, Tolerance, compare, given, intact, whole_sum
+from valdata.stage import Stage
 
 BAGS = {"DYNOB_IN": "BAG_IN", "RUNL_IN": "RUNLB_IN"}
 DISTANCE_HINT = (
@@ -16,6 +18,8 @@ DISTANCE_HINT = (
 )
 # A fast pass ends as soon as the vehicle is seen to be clean.
 _FAST_PASS = ("IM24F", "IM14F")
+# Several rules, and every slice, ask the same of a delivery.
+_SCHEDULED: WeakKeyDictionary[Stage, dict[str, pl.DataFrame]] = WeakKeyDictionary()
 
 
 @lru_cache(maxsize=256)
@@ -28,29 +32,30 @@ def extent(pack: Pack, sched_id: str) -> tuple[float | None, float | None]:
     return seconds or None, seconds * mph / SECONDS_PER_HOUR or None
 
 
-def scheduled(context: Context, tests: pl.DataFrame) -> pl.LazyFrame:
+def scheduled(context: Context, header: str) -> pl.LazyFrame:
     """Each test's sched_id, the `_length` and `_miles` that it should have, and whether it is an `_ftp`."""
-    names = tests["sched_id"].drop_nulls().unique().to_list()
-    schedule, procedure = pl.col("sched_id"), pl.col("test_proc")
-    whole = pl.when(~procedure.is_in(_FAST_PASS).fill_null(False))
-    length, miles = (
-        schedule.replace_strict(
-            names, [extent(context.pack, n)[i] for n in names], default=None, return_dtype=pl.Float64
-        )
-        if names
-        else pl.lit(None, pl.Float64)
-        for i in range(2)
-    )
-    ftp = schedule.is_in(FTP_SCHEDULES) | (
-        procedure.is_in(FTP_PROCEDURES) & (miles.is_null() | (schedule == "LA4"))
-    )
-    return tests.lazy().select(
-        "ctr_tst_id",
-        schedule,
-        _length=whole.then(length),
-        _miles=whole.then(miles),
-        _ftp=ftp.fill_null(False),
-    )
+    known = _SCHEDULED.setdefault(context.stage, {})
+    if header not in known:
+        tests = context.stage.frame(header).select("ctr_tst_id", "sched_id", "test_proc")
+        kinds = [
+            _expected(context.pack, *pair) for pair in tests.select("sched_id", "test_proc").unique().rows()
+        ]
+        schema = {
+            "sched_id": pl.String,
+            "test_proc": pl.String,
+            "_length": pl.Float64,
+            "_miles": pl.Float64,
+            "_ftp": pl.Boolean,
+        }
+        found = pl.DataFrame(kinds, schema, orient="row")
+        known[header] = tests.join(found, on=["sched_id", "test_proc"], nulls_equal=True).drop("test_proc")
+    return known[header].lazy()
+
+
+def _expected(pack: Pack, sched_id: str | None, procedure: str | None) -> tuple[object, ...]:
+    length, miles = extent(pack, sched_id) if sched_id and procedure not in _FAST_PASS else (None, None)
+    ftp = sched_id in FTP_SCHEDULES or (procedure in FTP_PROCEDURES and (miles is None or sched_id == "LA4"))
+    return sched_id, procedure, length, miles, ftp
 
 
 def check_distances(context: Context) -> None:
@@ -67,7 +72,7 @@ def check_distances(context: Context) -> None:
 
 def _bag_distances(header: str, bags: str, inputs: Inputs) -> pl.LazyFrame:
     """Each bag of an FTP, and for other tests the sum, in the row of the last bag."""
-    tests = scheduled(inputs.context, inputs.context.stage.frame(header))
+    tests = scheduled(inputs.context, header)
     number, top, ftp = pl.col("bag_num"), pl.col("_top"), pl.col("_ftp")
     rows = (
         inputs.frame(bags)

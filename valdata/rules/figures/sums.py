@@ -9,6 +9,7 @@ from msod.formulas.trace import SECONDS_PER_HOUR
 from valdata.context import Context
 from valdata.rules.figures.comparing import Comparison, Inputs, Tolerance, finest
 from valdata.rules.figures.comparing import compare as compare_figures
+from valdata.rules.plans import collected
 from valdata.rules.signals.gaps import PHASES
 from valdata.rules.signals.timelines import Timeline
 
@@ -61,7 +62,7 @@ class Sums:
             found.group_by(_TEST, "_number")
             .sum()
             .select(_TEST, "_number", *sums, pl.when(sound).then(seconds.cast(pl.Float64)))
-            .collect()
+            .pipe(collected)
         )
 
     def parts(self, inputs: Inputs) -> pl.LazyFrame:

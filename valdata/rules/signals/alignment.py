@@ -9,6 +9,7 @@ from msod.formulas.trace import tractive_demand
 from msod.spelling import listed
 from valdata.context import Context
 from valdata.findings import Row
+from valdata.rules.plans import collected
 from valdata.rules.signals.timelines import Channel, Timeline
 
 _TEST, _WORK, _GAS = pl.col("_n"), pl.col("_work"), pl.col("_gas")
@@ -56,7 +57,7 @@ def _suspects(
             part = rows.lazy().filter(_TEST.is_in(tests.implode()))
             parts.append(part.select(_TEST * len(channels) + number, _WORK, _gas=channel.field))
     centred = pl.concat(parts).with_columns((x - x.mean().over("_n")).fill_null(0) for x in (_WORK, _GAS))
-    return centred.with_columns(x / (x * x).sum().sqrt().over("_n") for x in (_WORK, _GAS)).collect()
+    return centred.with_columns(x / (x * x).sum().sqrt().over("_n") for x in (_WORK, _GAS)).pipe(collected)
 
 
 def _correlations(rows: pl.DataFrame, lags: Sequence[int]) -> pl.DataFrame:

@@ -7,6 +7,7 @@ import polars as pl
 
 from valdata.context import Context
 from valdata.findings import Row
+from valdata.rules.plans import collected
 from valdata.rules.signals.gaps import HINT
 from valdata.rules.signals.timelines import Timeline
 
@@ -39,7 +40,7 @@ def check_trip_ends(context: Context, line: Timeline) -> None:
     outside = ((pl.col(start) - room > _FIRST) | (pl.col(end) + room < _LAST)).fill_null(False)
     short = (pl.col(start) + room < _FIRST) | (pl.col(end) - room > _LAST)
     rows = _timed(line, line.tests).lazy().join(trips, on=line.table.test_key, maintain_order="left")
-    if (found := rows.filter(outside | short).collect()).height:
+    if (found := rows.filter(outside | short).pipe(collected)).height:
         hint = "Check tstart_dt and tend_dt in TRIP_IN, and the instrument's clock and time zone."
         line.report(context, "date-order", "tpmeas_dt", found.filter(outside), partial(_word_trip, hint))
         if line.table.name not in context.stage.keyless:

@@ -5,6 +5,7 @@ import polars as pl
 from msod.spelling import shown
 from valdata.context import Context
 from valdata.findings import Row
+from valdata.rules.plans import collected
 from valdata.rules.signals.spikes import RATES
 from valdata.rules.signals.stack import Stack
 from valdata.rules.signals.timelines import Channel
@@ -106,10 +107,10 @@ def _candidates(stack: Stack, limits: dict[str, float]) -> pl.DataFrame:
             _length=_TO - _FROM + 1,
             _whole=(first == _FROM) & (last == _TO),
         )
-        .with_columns(_jumps=(_KIND == "speed") & (jump >= limits["plateau.speed_jump"]))
+        .with_columns(_jump=jump, _jumps=(_KIND == "speed") & (jump >= limits["plateau.speed_jump"]))
         # Standing still, and a pollutant below what the analyser can see, are no faults.
         .filter((_VALUE != 0) | _WHOLE | pl.col("_jumps") | (_KIND == "flow"))
-        .collect()
+        .pipe(collected)
     )
     if runs.is_empty():
         return runs
@@ -126,7 +127,7 @@ def _candidates(stack: Stack, limits: dict[str, float]) -> pl.DataFrame:
             _long=enough & (pl.when(_WHOLE).then(least("whole")).otherwise(least("seconds")) <= _SECONDS)
         )
         .filter(pl.col("_long") | pl.col("_peak"))
-        .collect()
+        .pipe(collected)
     )
 
 
@@ -144,11 +145,13 @@ def _cause(limits: dict[str, float]) -> pl.Expr:
     pulled = pl.max_horizontal(pl.col("_speed_rise") >= limits["plateau.speed_rise"], load_moved)
     rare, is_speed, slow = pl.col("_rare"), _KIND == "speed", _KIND.is_in(_SLOW)
     fine = (_digits() >= limits["plateau.digits"]) | (rare & (_digits() >= limits["plateau.rare_digits"]))
+    # Cruise control holds a speed to the last digit, but is left smoothly.
+    cruising = (pl.col("_jump") < limits["plateau.speed_step"]) & (limits["plateau.cruise"] > _SECONDS)
     stuck = (
         pl.when(slow)
         .then(rare)
         .when(is_speed)
-        .then(pl.col("_jumps") | rare | rpm_moved)
+        .then(pl.col("_jumps") | rpm_moved | (rare & ~cruising))
         # A hybrid moves with its engine off.
         .when(_VALUE == 0)
         .then(pulled & (pl.col("_rpm_least") > 0).fill_null(limits["plateau.engine_off"] < _SECONDS))

@@ -1,10 +1,13 @@
 """spike: a few readings that leap away from those on both sides, further than the channel ever moves."""
 
+from itertools import pairwise
+
 import polars as pl
 
 from msod.spelling import amount, shown
 from valdata.context import Context
 from valdata.findings import Row
+from valdata.rules.plans import collected
 from valdata.rules.signals.stack import Stack
 from valdata.rules.signals.timelines import Channel, Timeline
 
@@ -19,32 +22,34 @@ def check_spikes(context: Context, stack: Stack) -> None:
     widest = min(int(limits["spike.readings"]), _WIDEST)
     spans = {pair: _usual_span(context, *pair) for pair in stack.channels}
     floors = {pair: limits[f"spike.floor.{pair[1].kind}"] * span for pair, span in spans.items()}
-    leaps = _leaps(stack, list(floors.values()), widest)
+    faint = {
+        pair: limits["spike.faint_floor"] * span
+        for pair, span in spans.items()
+        if pair[1].kind == "pollutant"
+    }
+    least = [min(floor, faint.get(pair, floor)) for pair, floor in floors.items()]
+    ratios = {pair: limits.get(f"spike.ratio.{pair[1].kind}", 0.0) for pair in stack.channels}
+    leaps = _leaps(stack, least, list(ratios.values()), widest)
     if leaps.is_empty():
         return
-    beside = pl.max_horizontal(pl.col("_before").abs(), pl.col("_after").abs())
-    isolated = (
-        pl.col("_rate")
-        & (_TO == _FROM)
-        & (limits["spike.isolated_ratio"] * beside < _VALUE)
-        & (limits["spike.isolated_floor"] * pl.col("_usual") < _VALUE)
-        & (pl.col("_usual") > 0)
-    )
+    beside, floor = pl.max_horizontal(pl.col("_before").abs(), pl.col("_after").abs()), pl.col("_floor")
+    alone = pl.col("_rate") & (_TO == _FROM) & (limits["spike.isolated_ratio"] * beside < _VALUE)
+    isolated = alone & (limits["spike.isolated_floor"] * pl.col("_usual") < _VALUE) & (pl.col("_usual") > 0)
     rows = (
         _widened(stack, leaps, widest)
         .with_columns(
             stack.per_channel("_usual", lambda *pair: spans[pair]),
             stack.per_channel("_floor", lambda *pair: floors[pair]),
             stack.per_channel("_factor", lambda _, channel: limits[f"spike.factor.{channel.kind}"]),
-            stack.per_channel("_ratio", lambda _, channel: limits.get(f"spike.ratio.{channel.kind}", 0.0)),
+            stack.per_channel("_ratio", lambda *pair: ratios[pair]),
             stack.per_channel("_rate", lambda _, channel: channel.kind in RATES),
         )
         .filter(
-            pl.col("_floor") < _EXCESS,
+            (floor < _EXCESS) | alone,
             pl.col("_last") - pl.col("_first") + 1 >= limits["signal.least_readings"],
             ~pl.col("_rate") | (_VALUE.abs() > pl.col("_ratio") * beside) | (-pl.col("_floor") > _VALUE),
         )
-        .collect()
+        .pipe(collected)
     )
     if rows.is_empty():
         return
@@ -55,13 +60,12 @@ def check_spikes(context: Context, stack: Stack) -> None:
         rows,
         "_first",
         "_last",
-        {"_step": stack.step(pl.col("_at")), "_reading": stack.value(pl.col("_at"))},
+        {"_step": stack.step(pl.col("_at"))},
         _ordinary=pl.col("_step").sort(descending=True).get(rank.cast(pl.UInt32)),
-        _level=pl.col("_reading").abs().mean(),
     )
-    # A channel without bounds has no floor, so its own level stands in, and it must move at all.
+    # A channel without bounds has no floor, so the readings beside it stand in, and it must move at all.
     bounded = (pl.col("_usual") > 0) | (
-        (pl.col("_ordinary") > 0) & (limits["spike.unbounded_share"] * pl.col("_level") < _EXCESS)
+        (pl.col("_ordinary") > 0) & (limits["spike.unbounded_share"] * beside < _EXCESS)
     )
     rows = rows.filter(isolated | (bounded & (pl.col("_factor") * pl.col("_ordinary") < _EXCESS)))
     if rows.height:
@@ -78,15 +82,21 @@ def _usual_span(context: Context, line: Timeline, channel: Channel) -> float:
     return 0.0
 
 
-def _leaps(stack: Stack, floors: list[float], widest: int) -> pl.Series:
-    """Places where a step above the floor is soon followed by another."""
-    steps = (
-        stack.steps.slice(start, end - start) > floor
-        for start, end, floor in zip(stack.offsets, stack.offsets[1:], floors, strict=False)
+def _leaps(stack: Stack, floors: list[float], ratios: list[float], widest: int) -> pl.Series:
+    """Places where a step above the floor, and steep enough for a rate, is soon followed by another."""
+    large, steep = [], []
+    for (start, end), floor, ratio in zip(pairwise(stack.offsets), floors, ratios, strict=True):
+        large.append(stack.steps[start:end] > floor)
+        if ratio and large[-1].any():
+            now, before = stack.values[start + 1 : end], stack.values[start : end - 1]
+            steep += [large[-1][:1], (now > before * ratio) | (now < 0)]
+        else:
+            steep.append(large[-1])
+    flags = pl.DataFrame({"large": pl.concat(large, rechunk=True), "steep": pl.concat(steep, rechunk=True)})
+    soon = pl.any_horizontal(
+        pl.col("large").shift(-width, fill_value=False) for width in range(1, widest + 1)
     )
-    large = pl.col("large")
-    soon = pl.any_horizontal(large.shift(-width, fill_value=False) for width in range(1, widest + 1))
-    return pl.concat(steps, rechunk=True).to_frame("large").select((large & soon).arg_true()).to_series()
+    return flags.select((pl.col("large") & pl.col("steep") & soon).arg_true()).to_series()
 
 
 def _widened(stack: Stack, leaps: pl.Series, widest: int) -> pl.LazyFrame:

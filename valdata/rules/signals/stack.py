@@ -8,6 +8,7 @@ import polars as pl
 
 from valdata.context import Context
 from valdata.findings import Row
+from valdata.rules.plans import collected
 from valdata.rules.signals.timelines import Channel, Timeline, beginnings
 from valdata.series_store import TEST
 
@@ -41,6 +42,9 @@ class Stack:
         values = pl.Series(name, [value(line, channel) for line, channel in self.channels])
         return pl.lit(values).gather(pl.col("_channel")).alias(name)
 
+    def channel_of(self, index: pl.Series) -> pl.Series:
+        return pl.Series(self.offsets[1:], dtype=pl.UInt32).search_sorted(index, side="right")
+
     def located(self, index: pl.Series) -> pl.DataFrame:
         """Places in the stack as `_from`, with their `_channel` and their stretch's `_first` and `_last` place."""
         edges = self._starts.clone().append(pl.Series([self.offsets[-1]], dtype=pl.UInt32))
@@ -48,7 +52,7 @@ class Stack:
         return pl.DataFrame(
             {
                 "_from": index,
-                "_channel": pl.Series(self.offsets[1:], dtype=pl.UInt32).search_sorted(index, side="right"),
+                "_channel": self.channel_of(index),
                 "_first": edges.gather(stretch - 1),
                 "_last": edges.gather(stretch) - 1,
             }
@@ -72,12 +76,12 @@ class Stack:
         self, rows: pl.DataFrame, start: str, end: str, columns: dict[str, pl.Expr], **figures: pl.Expr
     ) -> pl.DataFrame:
         """Add figures of the readings from each row's `start` to its `end`. `columns` find each place in `_at`."""
-        spans = rows.lazy().select(start, end).unique(start)
+        spans = rows.lazy().select(start, end).unique(start).sort(start)
         places = spans.select(start, _at=pl.int_ranges(start, pl.col(end) + 1, dtype=pl.UInt32)).explode(
             "_at"
         )
-        found = places.with_columns(**columns).group_by(start).agg(**figures)
-        return rows.lazy().join(found, on=start, maintain_order="left").collect()
+        found = places.set_sorted(start).with_columns(**columns).group_by(start).agg(**figures)
+        return rows.lazy().join(found, on=start, maintain_order="left").pipe(collected)
 
     def report(
         self,

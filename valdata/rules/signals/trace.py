@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 import polars as pl
 
 from msod.formulas.composites import FTP_BAG_ENDS, FTP_SCHEDULES
-from msod.formulas.trace import tolerance_band
+from msod.formulas.trace import band_edges
 from msod.pack import Pack
 from msod.spelling import counted, shown
 from valdata.context import Context
@@ -23,8 +23,8 @@ def band_of(pack: Pack, sched_id: str) -> pl.DataFrame | None:
     """`_low` and `_high` at each second of the schedule, if the pack has its trace."""
     if (trace := pack.trace(sched_id)) is None:
         return None
-    low, high = tolerance_band(trace, pack.thresholds["trace-tolerance.mph"])
-    return pl.DataFrame({"_low": low, "_high": high}, {"_low": pl.Float64, "_high": pl.Float64})
+    low, high = band_edges(pl.col("mph"), pack.thresholds["trace-tolerance.mph"])
+    return pl.Series("mph", trace, pl.Float64).to_frame().select(_low=low, _high=high)
 
 
 def check_trace(context: Context, line: Timeline, tests: pl.DataFrame) -> None:
