@@ -58,11 +58,22 @@ def _copied(driver: Any, table: Table, query: str, values: list[object]) -> Iter
     with driver.cursor() as cursor:
         # A server's or a role's own settings could round the doubles, or spell the dates another way.
         cursor.execute("SET LOCAL extra_float_digits = 3; SET LOCAL DateStyle = ISO")
-        with cursor.copy(f"COPY ({query}) TO STDOUT (FORMAT csv)", values or None) as copy:
-            lines = iter(copy)
+        with cursor.copy(f"COPY ({query}) TO STDOUT (FORMAT csv)", values or None):
+            lines = _copied_lines(driver.pgconn)
             while block := b"".join(islice(lines, _CELLS_PER_FETCH // len(schema))):
                 rows = pl.read_csv(header + block, schema=as_read)
                 yield pl.DataFrame([_typed(table, cells, schema[cells.name]) for cells in rows])
+
+
+def _copied_lines(pgconn: Any) -> Iterator[memoryview]:
+    """Straight from libpq: psycopg's own iterator takes several times as long over each row."""
+    from psycopg import errors, pq
+
+    while (line := pgconn.get_copy_data(0))[0] > 0:
+        yield line[1]
+    for result in list(iter(pgconn.get_result, None)):
+        if result.status != pq.ExecStatus.COMMAND_OK:
+            raise errors.error_from_result(result)
 
 
 def _fetched(driver: Any, table: Table, query: str, values: list[object]) -> Iterator[pl.DataFrame]:

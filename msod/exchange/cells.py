@@ -75,7 +75,7 @@ class Cells:
         names = {field.lower(): name for name, field in short if name in own} | {name: name for name in own}
         matched: dict[str, str] = {}
         for stored, column in zip(self.file.names, self.file.columns, strict=True):
-            name = names.get(stored.strip().lower())
+            name = names.get("_".join(stored.lower().replace("-", " ").split()))
             if name in matched:
                 self._error("field-duplicate", name, "The file has this column twice.", "Take one out.")
             elif name:

@@ -26,6 +26,7 @@ from msod.files.dbf_writer import ENCODING
 from msod.models import tables
 from msod.spelling import counted, did_you_mean, listed
 
+_SQLITE_MARK = b"SQLite format 3"
 _RESTORERS = {".csv": unguarded, ".dbf": unescaped}
 
 
@@ -69,8 +70,12 @@ def open_source(path: Path, misfits: Misfits, encoding: str | None = None) -> It
     if path.is_dir():
         yield _folder(path, manifest, misfits, encoding)
         return
-    if is_table_file(path):
-        raise UsageError(f"{path} is a single table.", "Name the folder that holds it.")
+    with path.open("rb") as file:
+        if file.read(len(_SQLITE_MARK)) != _SQLITE_MARK:
+            raise UsageError(
+                f"{path} is neither a folder nor a SQLite file.",
+                "Name the folder that holds the tables; unpack a ZIP first.",
+            )
     database = Database(path)
     with database.reading() as connection:
         if state_of(connection, database) == "empty":

@@ -6,7 +6,9 @@ import struct
 import pytest
 
 from efload import load_delivery
+from msod.layouts import MAIN_FORMAT, format_names
 from msod.synthetic import generate, write_delivery
+from msod.synthetic.reports import sample_of, write_files
 from tests.databases import connect
 from tests.deliveries import released
 
@@ -42,10 +44,13 @@ def delivery(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def full(tmp_path_factory, sqlite_template, delivery):
-    """A SQLite database with a load of every input table, and values that are hard to carry. Only read it."""
+    """A SQLite database with a load of every format, and values that are hard to carry. Only read it."""
     path = tmp_path_factory.mktemp("full") / "full.sqlite"
     shutil.copy(sqlite_template, path)
     assert not load_delivery(delivery, path, add_codes=True).refused
+    for name in sorted(set(format_names()) - {MAIN_FORMAT}):
+        report = write_files(path.parent / name, name, sample_of(name).generate(1, 2))
+        assert not load_delivery(released(report), path, add_codes=True).refused
     with connect(path) as connection:
         connection.execute("BEGIN")
         connection.executemany("INSERT INTO fuel (fuel_id, rvp) VALUES (?, ?)", enumerate(DOUBLES, 70000))

@@ -58,7 +58,11 @@ def test_an_assignment_that_has_all_the_results_has_all_their_rows(full, tmp_pat
     [(wa_id,)] = rows(full, "SELECT DISTINCT wa_id FROM result")
     export_database(tmp_path / "one.sqlite", full, wa_id=wa_id)
     whole, part = contents(full, history=False), contents(tmp_path / "one.sqlite", history=False)
-    assert [name for name in whole if not is_shipped(name) and whole[name] != part[name]] == ["question"]
+    lacking = {name for name in whole if not is_shipped(name) and whole[name] != part[name]}
+    # The other formats belong to no assignment, and they bring families of their own.
+    others = {name for name in lacking if name.startswith(("lsi_", "sore_", "nonroad_", "cert_"))}
+    assert lacking - others <= {"question", "eng_fam", "evap_fam", "exststan", "evapstan"}
+    assert (part["lsi_test"], part["question"], verify_database(tmp_path / "one.sqlite")) == ([], [], [])
     assert [path.name for path in tmp_path.iterdir()] == ["one.sqlite"]
 
 
@@ -69,6 +73,20 @@ def test_a_change_during_an_export_is_not_in_it(db, tmp_path):
 
     manifest = export_database(tmp_path / "out", db, form="csv", progress=change)
     assert (manifest.tables["m_source"].rows, value(db, "SELECT count(*) FROM m_source")) == (0, 1)
+
+
+def test_a_connection_lost_in_mid_table_fails_the_export(make_db, tmp_path):
+    db = make_db("postgresql")
+    execute(db, "INSERT INTO question SELECT n, repeat('q', 250) FROM generate_series(1, 100000) n")
+    others = "FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+
+    def cut(task, done, total):
+        if task.startswith("Exporting question"):
+            execute(db, f"SELECT pg_terminate_backend(pid) {others}")
+
+    with pytest.raises(UsageError, match="cannot be used"):
+        export_database(tmp_path / "out", db, form="csv", progress=cut)
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_an_interrupted_export_never_looks_complete(full, tmp_path):

@@ -167,7 +167,7 @@ def test_what_verify_would_report_is_said_at_once(sqlite_db, tmp_path):
 
 
 def test_a_spreadsheets_commas_and_days_are_read_as_its_columns_prove(sqlite_db, tmp_path):
-    lines = ["ResultID;MS_ID;MS_TYPE;RES_KIND;TEST_DATE;NOM_TEMP", "1;A;1;DYNOTEST;01/02/1994;75,5"]
+    lines = ["ResultID;MS_ID;Ms Type;RES_KIND;TEST_DATE;NOM_TEMP", "1;A;1;DYNOTEST;01/02/1994;75,5"]
     (tmp_path / "Result.csv").write_text("\n".join([*lines, "2;A;1;DYNOTEST;13/02/1994;20"]), "utf-16")
     imported(tmp_path, sqlite_db)
     assert rows(sqlite_db, "SELECT test_date, nom_temp FROM result") == [
@@ -191,6 +191,8 @@ def test_a_database_in_use_is_left_alone(db, tmp_path):
 def test_a_delivery_is_sent_to_efload(delivery, tmp_path):
     with pytest.raises(RefusedError, match="efload load"):
         import_tables(delivery, tmp_path / "new.sqlite")
+    with pytest.raises(UsageError, match="Name the folder"):
+        import_tables(delivery / "RELEASE.json", tmp_path / "new.sqlite")
 
 
 def test_the_command_exits_with_1_and_leaves_no_file(tmp_path):
