@@ -10,6 +10,7 @@ from sqlalchemy import Connection, func, select
 
 from efload.outcome import Outcome
 from msod.database import Database
+from msod.database.derived import last_resultid
 from msod.database.frames import insert
 from msod.database.revisions import require_current
 from msod.models import tables
@@ -78,12 +79,6 @@ def close_entry(
     insert(
         connection, tables["load_finding"], findings.with_row_index("line", 1).with_columns(load_id=load_id)
     )
-
-
-def last_resultid(connection: Connection) -> int:
-    """The highest resultid ever given, even to a result that has been undone."""
-    highest = (func.max(tables["result"].c.resultid), func.max(LOG.c.last_resultid))
-    return max(int(connection.scalar(select(column)) or 0) for column in highest)
 
 
 def who(connection: Connection) -> str:

@@ -17,6 +17,12 @@ _SOURCES_AT_ONCE = 2000
 _RESULT, _PROCURE, _ACTIVITY = (tables[name] for name in ("result", "procure", "activity"))
 
 
+def last_resultid(connection: Connection) -> int:
+    """The highest resultid ever given, even to a result that has been undone."""
+    highest = (func.max(_RESULT.c.resultid), func.max(tables["load_log"].c.last_resultid))
+    return max(int(connection.scalar(select(column)) or 0) for column in highest)
+
+
 def sources_of(connection: Connection, resultids: pl.Series) -> pl.Series:
     """The ids of the sources whose links these results bear on: their own, and the engines that they procure."""
     query = select(_RESULT.c.ms_id, _PROCURE.c.eng_ms_id).select_from(_RESULT.outerjoin(_PROCURE))

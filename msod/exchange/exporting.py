@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Table
 
 from msod.database import Database
 from msod.database.aside import file_aside, move_in
+from msod.database.derived import last_resultid
 from msod.database.frames import insert
 from msod.database.revisions import known_revisions, migrate, require_current
 from msod.database.streams import schema_of, stream
@@ -19,7 +20,7 @@ from msod.exchange.csv_form import write_csv_table
 from msod.exchange.dbf_form import dbf_names, write_dbf_table
 from msod.exchange.manifest import MANIFEST, UNFINISHED, ExportedTable, Manifest, sha256_of
 from msod.exchange.parquet_form import write_parquet_table
-from msod.exchange.roles import last_resultid, standing_in
+from msod.exchange.roles import standing_in
 from msod.exchange.selection import Selection
 from msod.models import metadata, tables
 from msod.progress import Progress, silent
@@ -54,7 +55,7 @@ def export_database(
     with database.reading() as connection:
         require_current(connection, database)
         moment = datetime.now().isoformat(timespec="seconds")
-        manifest = Manifest(form, known_revisions()[-1], moment, wa_id, last_resultid(connection, tables))
+        manifest = Manifest(form, known_revisions()[-1], moment, wa_id, last_resultid(connection))
         selection = None if wa_id is None else Selection(connection, wa_id)
         contents = _contents(connection, selection, manifest, progress)
         if form == "sqlite" and names_file:

@@ -1,17 +1,14 @@
 """The parts that tables play in an export or import, beyond what their foreign keys say."""
 
-from collections.abc import Mapping
 from datetime import datetime
 from functools import cache
 
 import polars as pl
-from sqlalchemy import Connection, ForeignKeyConstraint, Table, func, select
+from sqlalchemy import ForeignKeyConstraint, Table
 
 from msod.database.frames import dtype_of
 from msod.database.stored_pack import RULE_TABLES
 from msod.layouts import code_tables
-
-Tables = Mapping[str, Table]
 
 # The columns that name a result without a foreign key, since they hold 0 for none.
 RESULT_LINKS = {"result": ("cause", "prev_rep", "next_rep", "resultgrp"), "engtest": ("usesmap",)}
@@ -46,12 +43,6 @@ def links_of(table: Table) -> list[ForeignKeyConstraint]:
 def ends_of(link: ForeignKeyConstraint) -> dict[str, str]:
     """Each column of the child with its column in the parent."""
     return {end.parent.name: end.column.name for end in link.elements}
-
-
-def last_resultid(connection: Connection, tables: Tables) -> int:
-    """The highest resultid ever given, even to a result that has been undone."""
-    columns = (tables["result"].c.resultid, tables["load_log"].c.last_resultid)
-    return max(int(connection.scalar(select(func.max(column))) or 0) for column in columns)
 
 
 def standing_in(log: Table, load_id: int, last: int, origin: str) -> pl.DataFrame:

@@ -5,11 +5,11 @@ from collections import Counter
 import polars as pl
 from sqlalchemy import Connection, Table, exists, func, select
 
-from msod.database.derived import LINKS, relink, stale_counts, stale_trip_counts
+from msod.database.derived import LINKS, last_resultid, relink, stale_counts, stale_trip_counts
 from msod.database.frames import Query, fetch, fetch_under, insert, key_of, update
 from msod.exchange.declared import defaults_of, may_be_bare, with_defaults
 from msod.exchange.misfits import Misfits, Place
-from msod.exchange.roles import last_resultid, standing_in
+from msod.exchange.roles import standing_in
 from msod.exchange.sources import Source
 from msod.links import ENGINE, VEHICLE
 from msod.models import tables
@@ -21,7 +21,7 @@ _RESULT, _SOURCE, _LOG = (tables[name] for name in ("result", "m_source", "load_
 
 def settle(connection: Connection, source: Source, given: set[str], misfits: Misfits) -> Counter[str]:
     """`given` are the columns that result came with. Returns the rows added. A whole export is left as it was."""
-    if source.last_resultid > last_resultid(connection, tables):
+    if source.last_resultid > last_resultid(connection):
         load_id = (connection.scalar(select(func.max(_LOG.c.load_id))) or 0) + 1
         insert(
             connection, _LOG, standing_in(_LOG, load_id, source.last_resultid, f"import of {source.label}")

@@ -3,8 +3,8 @@
 import polars as pl
 from sqlalchemy import select
 
-from efload.history import last_resultid
 from efload.work import Load, part_of
+from msod.database.derived import last_resultid
 from msod.database.frames import dtype_of, fetch_among
 from msod.files import RECORD
 from msod.layouts import Table
