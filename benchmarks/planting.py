@@ -36,7 +36,7 @@ class Target(NamedTuple):
 
 def spike(target: Target, times: float) -> pl.DataFrame:
     value = pl.col(target.field)
-    return target.set(target.place(1), 1, value + times * value.max())
+    return target.set(target.place(1), 1, value + times * value.abs().max())
 
 
 def speed_spike(target: Target, mph: float) -> pl.DataFrame:

@@ -14,7 +14,7 @@ from msod.database.derived import last_resultid
 from msod.database.frames import insert
 from msod.database.revisions import require_current
 from msod.models import tables
-from valdata.findings import PUBLIC_FIELDS
+from valdata.findings import PUBLIC_FIELDS, WAIVED
 from valdata.release import LONGEST_NAME, Seal
 
 LOG = tables["load_log"]
@@ -32,7 +32,7 @@ def load_history(db: str | Path | None = None) -> list[dict[str, Any]]:
         for load_id, name, code in connection.execute(select(tables["load_code"])):
             loads[load_id]["codes"].setdefault(name, []).append(code)
         logged = tables["load_finding"]
-        waived = select(logged).where(logged.c.severity == "note", logged.c.hint.startswith("Waived by "))
+        waived = select(logged).where(logged.c.severity == "note", logged.c.hint.startswith(WAIVED))
         for row in connection.execute(waived.order_by(logged.c.line)).mappings():
             finding = {name: row["table_name" if name == "table" else name] for name in PUBLIC_FIELDS}
             loads[row["load_id"]]["waived"].append(finding)

@@ -16,6 +16,8 @@ SEVERITIES = ("error", "warning", "note")
 LISTED = 1000
 # What JSON and XERRLOG give of a finding.
 PUBLIC_FIELDS = ("severity", "rule", "table", "record", "field", "value", "ctr_tst_id", "message", "hint")
+# What begins the hint of a waived finding, in the load history too.
+WAIVED = "Waived by "
 _ROWS_KEPT = 50
 
 Row = dict[str, Any]
@@ -158,7 +160,7 @@ class Findings:
             covered &= rows["wa_id"].str.to_uppercase() == waiver.wa_id.upper()
         elif waiver.wa_id:
             covered &= tests.is_in(
-                [test for test, wa_id in self._assignments.items() if wa_id == waiver.wa_id]
+                [test for test, wa_id in self._assignments.items() if wa_id.upper() == waiver.wa_id.upper()]
             )
         return covered.fill_null(False)
 
@@ -174,7 +176,7 @@ class Findings:
         for place, row in enumerate(rows.head(room).iter_rows(named=True), before):
             message, hint = describe(row)
             if waiver:
-                hint = f"Waived by {waiver.approver}: {waiver.reason}"
+                hint = f"{WAIVED}{waiver.approver}: {waiver.reason}"
             value = row.get("_value", row.get(group.field or ""))
             file, record = self.origins.locate(group.table, row.get(RECORD))
             if file and file not in message:

@@ -46,7 +46,7 @@ class Faults:
                 f"\n  and {len(self.lines) - _MOST_LISTED:,} more" if len(self.lines) > _MOST_LISTED else ""
             )
             raise RefusedError(
-                "\n  ".join(lines) + more + "\n", "Nothing was used or changed. Mend it and try again."
+                "\n  ".join(lines) + more, "\nNothing was used or changed. Mend it and try again."
             )
 
 
@@ -103,7 +103,7 @@ def read_sheet(path: Path, sheet: str, encoding: str | None, faults: Faults) -> 
             faults.add(path, None, f"There is no column {name!r}. {remedy}".strip())
         elif name and names.index(name) < place:
             faults.add(path, None, f"The column {name} is there twice. Remove one.")
-    # A lost column of a rule would lift every limit or widen every waiver; a code list may lack a newer column.
+    # A lost column of bounds would lift every such limit. Other optional columns may be left out.
     needed = [n for n, c in columns.items() if c.required or (sheet == "bounds" and c.type == "number")]
     if names and (missing := [name for name in needed if name not in names]):
         faults.add(path, None, f"The header lacks {listed(missing)}. Put it back.")

@@ -87,7 +87,7 @@ def _waiver(row: Row, rows_of: Rows) -> Row:
         "rule": rule,
         "table": table,
         "field": field,
-        "wa_id": listed.get(row["wa_id"].upper(), row["wa_id"].upper()),
+        "wa_id": listed.get(row["wa_id"].upper(), row["wa_id"]),
     }
 
 
