@@ -28,7 +28,7 @@ def browse(
     if database.path is None:
         raise UsageError(
             f"Only SQLite files can be browsed, and {database.name} is PostgreSQL.",
-            "Copy it with `msod export DIR --as sqlite --db URL`, then give --db the file that this writes.",
+            "Copy it with `msod export copy.sqlite --as sqlite --db URL`, then run `msod browse --db copy.sqlite`.",
         )
     with database.reading() as connection:
         require_current(connection, database)
