@@ -130,6 +130,14 @@ def test_federal_rounding_is_accepted_and_named(tmp_path):
     assert any("federal rule has it, to one place more" in note for note in notes(report, "reading-matched"))
 
 
+def test_three_places_are_accepted_and_named(tmp_path):
+    report = check(
+        tmp_path, changed(REPORT, V_FILE, 0, {"NOX": "1.904", "HCNOX": "2.904", "HCNOX+DF": "3.194"})
+    )
+    assert faults(report) == []
+    assert any("are rounded to three places" in note for note in notes(report, "reading-matched"))
+
+
 def test_the_order_of_tests_is_found_whatever_the_order_of_rows(tmp_path):
     backwards = REPORT | {V_FILE: REPORT[V_FILE][::-1]}
     assert faults(check(tmp_path, backwards)) == []

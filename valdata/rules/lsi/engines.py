@@ -10,7 +10,7 @@ from valdata.context import Context
 from valdata.rules.lsi.years import COUNTED, GASES, Gas, Quarter, Readings, Year
 from valdata.rules.recomputing import Line, flag, grouped, hold, hold_verdict, note_reading
 
-THREE_PLACES = "to three places"
+THREE_PLACES = "rounded to three places"
 FEDERAL = "rounded as the federal rule has it, to one place more than the standard"
 _PLACES = 3
 _RAW = ("hc", "nox", "hcnox", "co")
@@ -22,7 +22,7 @@ def check_engines(context: Context, year: Year) -> None:
     by_engine = grouped((test for _, test in tests), lambda test: test["engid"])
     for engine in by_engine.values():
         _check_statuses(context, engine)
-    federal = []
+    shown: dict[str, tuple[Line, Gas]] = {}
     # An average comes after its repeats, so that a wrong repeat is not held against it.
     for quarter, test in sorted(tests, key=lambda pair: pair[1]["teststat"] == "AV"):
         repeats = _repeats(test, by_engine[test["engid"]])
@@ -31,12 +31,12 @@ def check_engines(context: Context, year: Year) -> None:
         for gas in GASES:
             if readings := _results(context, quarter, test, repeats, gas):
                 year.results[test, gas] = readings
-                if test.delivered and _shows_federal_rounding(test, gas, readings):
-                    federal.append((test, gas))
+                if test.delivered and (way := _rounding_shown(test, gas, readings)):
+                    shown.setdefault(way, (test, gas))
         if test.delivered and test["teststat"] in (*COUNTED, "RT"):
             _check_fail(context, year, quarter, test)
-    for test, gas in federal[:1]:
-        note_reading(context, test, gas.worn, f"The deteriorated results of {year.name} are {FEDERAL}.")
+    for way, (test, gas) in shown.items():
+        note_reading(context, test, gas.worn, f"The deteriorated results of {year.name} are {way}.")
 
 
 def _repeats(test: Line, engine: list[Line]) -> list[Line]:
@@ -142,9 +142,11 @@ def _readings(three: Decimal, whole: Decimal, once: Decimal, federal: Decimal, r
     }
 
 
-def _shows_federal_rounding(test: Line, gas: Gas, readings: Readings) -> bool:
+def _rounding_shown(test: Line, gas: Gas, readings: Readings) -> str | None:
     reported = test[gas.worn]
-    return bool(reported == readings[FEDERAL] and abs(reported - readings["unrounded"]) > unit(_PLACES))
+    if abs(readings[FEDERAL] - readings["unrounded"]) <= unit(_PLACES):
+        return None
+    return next((way for way in (THREE_PLACES, FEDERAL) if readings[way] == reported), None)
 
 
 def _check_fail(context: Context, year: Year, quarter: Quarter, test: Line) -> None:
