@@ -1,5 +1,6 @@
 """A table file's records as values: by the types that the file declares, else by those of the table it is named for."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,8 +10,11 @@ from msod.conventions import Column, Conventions
 from msod.files import RECORD, Remark, TableFile, open_table
 from msod.files.grid import name_key
 from msod.layouts import Table, format_named, format_names
-from msod.values import trimmed
+from msod.values import EXPECTED, trimmed
 from valdata.sheets import field_names
+
+_OVERFLOW = re.compile(r"\*+([.,]\*+)?")
+_WHOLE = re.compile(r"-?[0-9]{1,300}")
 
 
 def open_shown(path: Path, encoding: str | None, sheet: str | None) -> tuple[TableFile, Table | None]:
@@ -23,18 +27,25 @@ def open_shown(path: Path, encoding: str | None, sheet: str | None) -> tuple[Tab
 
 
 def shown_rows(file: TableFile, table: Table | None = None) -> Iterator[tuple[object, ...]]:
+    """A cell that is not what its type says is shown as typed, and its column gets a remark."""
     columns = _columns(file, table)
     conventions = Conventions(file, columns)
-    overflowed: set[str] = set()
+    told: set[str] = set()
     for batch in file.batches():
         # A DBF's text is shown as stored, where blank is not NULL.
         texts = [
             name for name in columns if batch[name].dtype == pl.String and file.types.get(name) != "text"
         ]
         typed = batch.with_columns(trimmed(pl.col(texts)))
+        shown = {name: typed[name].to_list() for name in columns}
         for name in (name for name in texts if columns[name].kind != "text"):
-            typed = _without_overflow(file, typed, name, overflowed)
-        yield from zip(*(_shown(typed, name, columns[name], conventions) for name in columns), strict=True)
+            values = conventions.read(typed, name)
+            if name not in told and values.null_count() > typed[name].null_count():
+                told.add(name)
+                unread = typed.filter(values.is_null() & typed[name].is_not_null())
+                file.remark(_remark(columns[name], conventions, *unread.select(RECORD, name).row(0)))
+            shown[name] = list(map(_shown, shown[name], values.to_list()))
+        yield from zip(*shown.values(), strict=True)
 
 
 def _columns(file: TableFile, table: Table | None) -> dict[str, Column]:
@@ -47,30 +58,18 @@ def _columns(file: TableFile, table: Table | None) -> dict[str, Column]:
     return columns
 
 
-def _without_overflow(file: TableFile, typed: pl.DataFrame, name: str, told: set[str]) -> pl.DataFrame:
-    lost = typed[name].str.contains(r"^\*+([.,]\*+)?$").fill_null(False)
-    if not lost.any():
-        return typed
-    if name not in told:
-        told.add(name)
-        record = typed[RECORD].filter(lost)[0]
-        message = f"{name} holds asterisks, first in record {record}. They are shown as NULL."
-        file.remark(
-            Remark("value-type", message, "The value overflowed its field and is lost.", record, name)
-        )
-    return typed.with_columns(typed[name].set(lost, None))
+def _remark(column: Column, conventions: Conventions, record: int, text: str) -> Remark:
+    cause = conventions.cause(column.source, text)
+    clause = cause.clause if cause else f"which is not {EXPECTED[column.kind]}"
+    message = f"{column.source} in record {record} is {text[:40]!r}, {clause}."
+    hint = f"Such cells are shown as {'NULL' if _OVERFLOW.fullmatch(text) else 'typed'}."
+    return Remark("value-type", message, hint, record, column.source)
 
 
-def _shown(typed: pl.DataFrame, name: str, column: Column, conventions: Conventions) -> list[object]:
-    """A cell that is not what its type says is shown as typed."""
-    cells = typed[name]
-    if column.kind == "text" or cells.dtype != pl.String:
-        return list(cells.to_list())
-    pairs = zip(cells.to_list(), conventions.read(typed, name).to_list(), strict=True)
-    if column.kind != "number":
-        return [text if value is None else value for text, value in pairs]
-    # A whole number is shown with all its digits, even past those of a float.
-    return [
-        text if value is None else int(text) if text.lstrip("-").isdecimal() else value
-        for text, value in pairs
-    ]
+def _shown(text: str | None, value: object) -> object:
+    if text is None or value is None:
+        return None if _OVERFLOW.fullmatch(text or "") else text
+    if isinstance(value, float) and value.is_integer():
+        # A whole number is shown with all its digits, even past those of a float.
+        return int(text) if _WHOLE.fullmatch(text) else value
+    return value

@@ -8,7 +8,7 @@ import pytest
 from msod.files import UnreadableError, limits, open_table, text_reader
 from tests.commands import run
 from tests.deliveries import found
-from tests.files.forms import cells, staged
+from tests.files.forms import cells, shown, staged
 
 LINES = ["ctr_tst_id,wa_id,veh_ms_id,model_name", "P1,TIER_1,0012,Coupé", "P2,TIER_1,0013,Brühl"]
 TEXT = "\n".join(LINES) + "\n"
@@ -116,3 +116,9 @@ def test_shown_as_csv_a_formula_stays_text_and_numbers_stay_numbers(tmp_path):
         "'=1+2,-1.5",
         "'@A1,2.5",
     ]
+
+
+def test_a_cell_that_is_not_of_its_type_is_shown_as_typed_with_a_remark(tmp_path):
+    file, rows = shown(delivered(tmp_path, "veh_ms_id,gvwr\n01,(5)\n02,6\n03,x\n"))
+    assert rows == [["01", "(5)"], ["02", 6], ["03", "x"]]
+    assert [(remark.record, "accountants" in remark.message) for remark in file.remarks] == [(2, True)]
