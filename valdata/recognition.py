@@ -1,6 +1,7 @@
 """Tables known by their headers, and the format that such files make a delivery."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from msod.files import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, UnreadableError, open_table
@@ -66,6 +67,9 @@ class Headers:
                 self._names[path, sheet] = []
                 if sheet is None and path.stat().st_size:
                     self.unreadable[path] = error
+                    # The names are ASCII in any code page, and it is for the reading proper to settle which.
+                    with suppress(UnreadableError):
+                        self._names[path, sheet] = open_table(path, "latin-1", expected=self._expected).names
         return self._names[path, sheet]
 
 

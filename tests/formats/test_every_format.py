@@ -4,6 +4,7 @@ import pytest
 
 from efload import load_delivery, undo_load
 from efload.demo import run_demo
+from msod.exchange import export_database, import_tables
 from msod.layouts import format_named
 from msod.synthetic.reports import first_row, sample_of, write_files
 from tests.databases import snapshot
@@ -80,6 +81,24 @@ def test_a_lone_file_a_workbook_and_a_zip_are_recognised(tmp_path):
         ("carb-sore", []),
         ("carb-lsi", []),
     ]
+
+
+def test_a_file_in_another_code_page_is_recognised_and_then_read_as_told(tmp_path):
+    text = "Engine Family,Emission,Standard,Mfr Name\n3XYZV02.0ABC,CO,3.4,\u0417\u0430\u0432\u043e\u0434\n"
+    (tmp_path / "results.csv").write_bytes(text.encode("cp1251"))
+    assert check_delivery(tmp_path).format == "epa-cert"
+    report = check_delivery(tmp_path, encoding="cp1251")
+    assert (faults(report), report.rows["CERT_RESULT"]["mfr name"].item()) == ([], text[-6:-1])
+
+
+def test_an_export_of_all_four_comes_back_whole(tmp_path, make_db):
+    source, copy = make_db("sqlite"), make_db("sqlite")
+    for name in CORRECTIONS:
+        folder = write_files(tmp_path / name, name, sample_of(name).generate(1, 2))
+        assert load_delivery(released(folder), source, add_codes=True).load_id
+    export_database(tmp_path / "export", source, form="dbf")
+    import_tables(tmp_path / "export", copy)
+    assert snapshot(copy, history=False) == snapshot(source, history=False)
 
 
 def test_mixed_formats_need_the_flag_and_the_main_format_comes_first(tmp_path):

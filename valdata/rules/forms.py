@@ -23,7 +23,10 @@ def in_usual_form(typed: pl.DataFrame, name: str, written: str) -> pl.DataFrame:
 
 def check_digits(batch: Batch, field: Field) -> None:
     """A length such as 2.3 allows two digits before the point, and asks for three after it."""
-    values, before, after = batch.values[field.name].cast(pl.Float64), field.whole_digits, field.decimals
+    values, before, after = batch.values[field.name], field.whole_digits, field.decimals
+    if all(abs(value) < 10**before and round(value, after) == value for value in values.to_list() if value):
+        return
+    values = values.cast(pl.Float64)
     too_long = (values.abs() >= 10.0**before).fill_null(False)
 
     def wide(row: Row) -> tuple[str, str]:
@@ -48,6 +51,8 @@ def check_digits(batch: Batch, field: Field) -> None:
 def check_capitals(batch: Batch, field: Field) -> None:
     """Names that link rows load in capitals. Other text stays as it was typed, with one note."""
     values = batch.values[field.name]
+    if all(text == text.upper() for text in values.to_list() if text):
+        return
     capitals = values.str.to_uppercase()
     lower = (values != capitals).fill_null(False)
     if field.capitals == "Y":
