@@ -119,13 +119,20 @@ class DecimalMarks:
         whole = _Tally(sum((tally.shapes for tally in tallies.values()), Counter()))
         self._styles = {name: self._style(name, tally, whole) for name, tally in tallies.items()}
         if self._file.separator == ";" and not (whole.points or whole.commas):
-            for name, (record, cell) in lone_points.items():
-                message = (
-                    f"{name} has numbers such as {cell}, which was read with a decimal point. "
-                    "In a file with semicolons the point may mark thousands, and nothing here settles it."
-                )
-                hint = "If it does, export the numbers without thousands separators."
-                note_reading(self._file, self._columns[name], record, cell, message, hint, "warning")
+            self._doubt(lone_points, "In a file with semicolons")
+        elif whole.commas:
+            typed = self._file.typed_points
+            found_typed = {name: typed[c.source] for name, c in self._columns.items() if c.source in typed}
+            self._doubt(found_typed, "In text among decimal commas")
+
+    def _doubt(self, lone_points: dict[str, tuple[int, str]], where: str) -> None:
+        for name, (record, cell) in lone_points.items():
+            message = (
+                f"{name} has numbers such as {cell}, which was read with a decimal point. "
+                f"{where} the point may mark thousands, and nothing here settles it."
+            )
+            hint = "If it does, write the numbers without thousands separators."
+            note_reading(self._file, self._columns[name], record, cell, message, hint, "warning")
 
     def _style(self, name: str, own: _Tally, whole: _Tally) -> Style:
         stored, lone = self._file.stores_numbers, own.shapes["lone point"]

@@ -22,6 +22,9 @@ BUILT_IN_FORMATS = {
     22: "y h",
 }
 
+# Typed as text, this may have a point between thousands. Stored as a number, it cannot.
+LONE_POINT = re.compile(r"\s*[-+]?[1-9]\d{0,2}\.\d{3}\s*")
+
 Speller = Callable[[float], str]
 
 

@@ -57,6 +57,8 @@ class TableFile(ABC):
         self.bytes_read = 0
         self.stores_numbers = False
         self.separator = ""
+        # Once a sheet is read: the first cell such as 1.234 in each column that was typed as text, with its record.
+        self.typed_points: dict[str, tuple[int, str]] = {}
 
     def remark(self, remark: Remark) -> None:
         """Keep a remark once, however often the file is read."""

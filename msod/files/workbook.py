@@ -39,6 +39,10 @@ class Workbook(ABC):
     def merged(self, sheet: str) -> list[Corner]:
         """The merged ranges of a sheet whose rows have been read to the end."""
 
+    @abstractmethod
+    def typed_points(self, sheet: str) -> dict[int, tuple[int, str]]:
+        """Likewise, by column: the row and the text of the first cell such as 1.234 that is text and no number."""
+
     def first_rows(self, sheet: str) -> list[Row]:
         with closing(self.rows(sheet, lambda _: None)) as rows:
             return list(itertools.islice(rows, HEADER_WITHIN))
@@ -80,6 +84,10 @@ class SheetFile(GridFile):
     def batches(self) -> Iterator[pl.DataFrame]:
         with closing(self._book.rows(self._sheet, self._advance)) as rows:
             yield from self.framed(row for row in rows if row[0] > self.header_record)
+        typed = self._book.typed_points(self._sheet)
+        self.typed_points = {
+            name: typed[at] for name, at in zip(self.columns, self.places, strict=True) if at in typed
+        }
         if merged := [found for found in self._book.merged(self._sheet) if found.top > self.header_record]:
             first = min(merged)
             message = (

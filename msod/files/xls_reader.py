@@ -10,7 +10,7 @@ from xlrd.compdoc import CompDoc
 
 from msod.files import limits
 from msod.files.grid import Row
-from msod.files.sheet_cells import BUILT_IN_FORMATS, plain, speller
+from msod.files.sheet_cells import BUILT_IN_FORMATS, LONE_POINT, plain, speller
 from msod.files.table_file import OLE_MARK, UnreadableError
 from msod.files.workbook import Corner, Sheet, Workbook
 
@@ -44,6 +44,15 @@ class XlsWorkbook(Workbook):
 
     def merged(self, sheet: str) -> list[Corner]:
         return [Corner(top + 1, left) for top, _, left, _ in self._book.sheet_by_name(sheet).merged_cells]
+
+    def typed_points(self, sheet: str) -> dict[int, tuple[int, str]]:
+        found = self._book.sheet_by_name(sheet)
+        return {
+            place: (row + 1, value)
+            for row in reversed(range(found.nrows))
+            for place, value in enumerate(found.row_values(row))
+            if isinstance(value, str) and LONE_POINT.fullmatch(value)
+        }
 
     def _text(self, cell: xlrd.sheet.Cell) -> str:
         if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from msod.files import limits
 from msod.files.grid import Row
-from msod.files.sheet_cells import UNCALCULATED, Speller, plain
+from msod.files.sheet_cells import LONE_POINT, UNCALCULATED, Speller, plain
 from msod.files.workbook import Corner
 
 _ESCAPED = re.compile(r"_x(?![dD][89a-fA-F])([0-9a-fA-F]{4})_")
@@ -83,6 +83,7 @@ class SheetRows(_Texts):
         super().__init__(label)
         self._texts, self._spellers, self._uncalculated = texts, spellers, uncalculated
         self.merged: list[Corner] = []
+        self.typed_points: dict[int, tuple[int, str]] = {}
         self._rows: list[Row] = []
         self._cells: list[str] = []
         self._cell: dict[str, str] = {}
@@ -141,11 +142,12 @@ class SheetRows(_Texts):
             return UNCALCULATED
         if kind == "n":
             return self._spellers.get(self._cell.get("s", "0"), plain)(float(text))
-        if kind == "s":
-            return self._texts[abs(int(text))]
         if kind == "b":
             return "TRUE" if text in ("1", "true") else "FALSE"
-        return _unescaped(text)
+        text = self._texts[abs(int(text))] if kind == "s" else _unescaped(text)
+        if LONE_POINT.fullmatch(text):
+            self.typed_points.setdefault(self._place, (self._number, text))
+        return text
 
 
 def _local(tag: str) -> str:

@@ -35,7 +35,7 @@ class XlsxWorkbook(Workbook):
         # Programs that cannot calculate store 0 for each formula, and ask Excel to work it out on opening.
         self._uncalculated = any(found.get("fullCalcOnLoad") in _TRUE for found in book["calcPr"])
         self._parts: dict[str, str] = {}
-        self._merged: dict[str, list[Corner]] = {}
+        self._read: dict[str, SheetRows] = {}
         self.sheets = []
         for found in book["sheet"]:
             kind, part = self._related.get(found.get("id", ""), ("", ""))
@@ -50,10 +50,13 @@ class XlsxWorkbook(Workbook):
         for share in self._parse(self._parts[sheet], part, limits.FILE_BYTES):
             advance(share)
             yield from part.take()
-        self._merged[sheet] = part.merged
+        self._read[sheet] = part
 
     def merged(self, sheet: str) -> list[Corner]:
-        return self._merged[sheet]
+        return self._read[sheet].merged
+
+    def typed_points(self, sheet: str) -> dict[int, tuple[int, str]]:
+        return self._read[sheet].typed_points
 
     @cached_property
     def _texts(self) -> list[str]:

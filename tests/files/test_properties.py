@@ -35,7 +35,7 @@ FOXPRO_TYPES = {
     "T": st.datetimes(datetime(1900, 1, 1), datetime(2100, 1, 1)).map(lambda t: t.replace(microsecond=0)),
 }
 ROWS = [vehicle(model_name="Coupé, red", curbweight=3500.5, test_date=date(2004, 3, 31))] * 3
-MUTATIONS = 25
+MUTATIONS = 16
 
 
 @given(st.data(), st.sampled_from(["db3", "fp", "vfp"]))

@@ -197,3 +197,11 @@ def test_a_name_that_excel_made_a_date_is_a_warning(tmp_path):
     book = write_xlsx(tmp_path / "EQUIP_IN.xlsx", {"S": grid([vehicle(model_name=date(2004, 9, 3))])})
     for path in (book, write(tmp_path, EQUIP_IN=[vehicle(model_name="3-Sep")])):
         assert found(check_delivery(path)) == [("warning", "value-reading", "EQUIP_IN", 2, "model_name")]
+
+
+@pytest.mark.parametrize(
+    ("co", "thc", "warned"), [("1.234", "0,2", True), (1.234, "0,2", False), ("1.234", 0.2, False)]
+)
+def test_a_typed_point_among_decimal_commas_is_doubted(tmp_path, co, thc, warned):
+    report = check_delivery(book_of(tmp_path, co=co, thc=thc))
+    assert [f.field for f in report.findings if f.severity != "note"] == ["co"] * warned
