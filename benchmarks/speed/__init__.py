@@ -1,0 +1,1 @@
+"""Whole processes timed in alternation against peers. Run it as `python -m benchmarks.speed`."""
