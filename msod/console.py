@@ -1,6 +1,8 @@
 """What the three commands share: exit statuses, errors without tracebacks, and progress."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -59,6 +61,9 @@ def run(app: typer.Typer, name: str) -> None:
         if isinstance(stream, io.TextIOWrapper):
             # Delivered text may hold letters that the console's code page lacks.
             stream.reconfigure(errors="backslashreplace")
+    # Imports make many objects that stay, and rows are not objects, so frequent collections only cost time.
+    gc.set_threshold(200_000, 20, 20)
+    atexit.register(gc.freeze)
     try:
         app(prog_name=name)
     except MsodError as error:

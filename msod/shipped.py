@@ -1,6 +1,7 @@
 """The data files that come with the package."""
 
 import csv
+from itertools import zip_longest
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -12,4 +13,6 @@ DATA_ROOT = PACKAGE if (PACKAGE / "qc_specs").is_dir() else PACKAGE.parent
 def read_rows(path: Path) -> list[dict[str, str]]:
     """Read one of the project's own CSV files. Users' files go through `msod.files`."""
     with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file, restval=""))
+        lines = csv.reader(file)
+        names = next(lines, [])
+        return [dict(zip_longest(names, cells, fillvalue="")) for cells in lines if cells]

@@ -1,5 +1,6 @@
 """Real databases on both engines. MSOD_TEST_POSTGRES may name a server; otherwise one is started."""
 
+import gc
 import os
 import shutil
 import tempfile
@@ -25,6 +26,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# As in the commands: frequent collections among so many imported objects only cost time.
+gc.set_threshold(200_000, 20, 20)
 
 
 class Server:

@@ -109,9 +109,11 @@ class _TableReader:
             [cells[RECORD], *(cells[column].alias(name) for name, column in self._columns.items())]
         )
         texts = [
-            column.name
-            for column in typed
-            if column.dtype == pl.String and column.null_count() < typed.height
+            name
+            for name, column in self._columns.items()
+            if column not in self._file.trimmed
+            and typed[name].dtype == pl.String
+            and typed[name].null_count() < typed.height
         ]
         typed = typed.with_columns(trimmed(pl.col(texts)))
         if self._start or self._given:

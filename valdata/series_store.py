@@ -3,14 +3,17 @@
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
+from functools import reduce
 from itertools import pairwise
+from operator import or_
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import polars as pl
 
 from msod.files import RECORD
 from msod.layouts import Table
+from msod.runs import run_starts
 
 # The column that numbers each test (or trip) of a delivery, the same in all its series tables.
 TEST = "_test"
@@ -41,15 +44,14 @@ class SeriesStore:
 
     def number_tests(self, table: Table, rows: pl.DataFrame) -> pl.Series:
         """Each row's test number. Tests are numbered as first met, so headers set the order of the slices."""
-        names = table.test_key
-        ids = (
-            rows[names[0]]
-            if len(names) == 1
-            else rows.select(pl.concat_str(names, separator="\x1f")).to_series()
-        )
-        distinct = ids.drop_nulls().unique(maintain_order=True)
+        starts = reduce(or_, (run_starts(rows[name]) for name in table.test_key))
+        ids = reduce(lambda a, b: a + "\x1f" + b, (rows[name].filter(starts) for name in table.test_key))
+        distinct = ids.unique(maintain_order=True)
         numbers = [self._numbers.setdefault(test, len(self._numbers)) for test in distinct.to_list()]
-        return ids.replace_strict(distinct, numbers, default=None, return_dtype=pl.UInt32).alias(TEST)
+        runs = pl.Series(TEST, numbers, pl.UInt32)
+        if len(distinct) < len(ids):
+            runs = ids.replace_strict(distinct, runs).alias(TEST)
+        return runs.gather(starts.cum_sum() - 1)
 
     def add(self, table: Table, rows: pl.DataFrame) -> None:
         """Keep rows whose keys are whole."""
@@ -112,7 +114,7 @@ class SeriesStore:
         return [self._keep(part) for part in rows.hstack([place]).partition_by("_slice", include_key=False)]
 
     def _keep(self, rows: pl.DataFrame) -> _Piece:
-        first, last = rows.select(pl.col(TEST).min().alias("first"), pl.col(TEST).max()).row(0)
+        first, last = cast(int, rows[TEST].min()), cast(int, rows[TEST].max())
         self._held += int(rows.estimated_size())
         if self._held <= HELD_BYTES:
             return _Piece(first, last, rows)

@@ -7,6 +7,7 @@ import polars as pl
 from msod.conventions.causes import EXPONENT_ID, SPREADSHEET_FAULT
 from msod.conventions.columns import Column, note_reading
 from msod.files import RECORD, TableFile
+from msod.runs import run_values
 from msod.values import read_values
 
 _LOST = f"^({SPREADSHEET_FAULT.pattern}|{EXPONENT_ID.pattern}|#N/A)$"
@@ -25,7 +26,7 @@ class Texts:
 
     def read(self, typed: pl.DataFrame, name: str) -> pl.Series:
         texts = read_values(typed[name], "text")
-        if not texts.str.contains(f"{_LOST}|{self._dated}").any():
+        if not run_values(texts).str.contains(f"{_LOST}|{self._dated}").any():
             return texts
         dated = texts.str.contains(self._dated)
         if dated.any() and name not in self._noted:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import Column, Connection, Table, select
+from sqlalchemy import Boolean, Column, Connection, Table, select
 
 from msod.models import tables
 from msod.pack import Pack
@@ -20,11 +20,22 @@ class StoredSheets:
     """Read whole and at once, so that the pack outlives the connection and ignores codes added later."""
 
     def __init__(self, connection: Connection) -> None:
+        quote = connection.dialect.identifier_preparer.quote
         self._rows = {}
         for sheet in sheet_names():
             table, columns = sheet_table(sheet)
-            found = connection.execute(select(table).order_by(*table.primary_key))
-            self._rows[sheet] = [dict(zip(columns, map(_cell, row), strict=True)) for row in found]
+            # Plain SQL, since compiling a statement for each of so many lists takes longer than reading them.
+            names, key = (
+                ", ".join(quote(column.name) for column in part) for part in (table.c, table.primary_key)
+            )
+            found = connection.exec_driver_sql(
+                f"SELECT {names} FROM {quote(table.name)} ORDER BY {key}"
+            ).all()
+            spell = [_flag if isinstance(column.type, Boolean) else _cell for column in table.c]
+            self._rows[sheet] = [
+                {name: spelled(value) for name, spelled, value in zip(columns, spell, row, strict=True)}
+                for row in found
+            ]
         points = tables["sched_pt"].c
         query = select(points.sched_id, points.test_time, points.sched_val).where(
             points.sched_type == SPEED_TYPE
@@ -92,6 +103,8 @@ def _value(cell: str, column: Column[object]) -> object:
 
 
 def _cell(value: object) -> str:
-    if isinstance(value, bool):
-        return "Y" if value else "N"
-    return "" if value is None else shown(value)
+    return value if isinstance(value, str) else "" if value is None else shown(value)
+
+
+def _flag(value: object) -> str:
+    return "" if value is None else "Y" if value else "N"

@@ -13,8 +13,11 @@ _FIRST_DAY, _LAST_DAY = -719162, 2932895
 _SIGN_64 = 1 << 63
 
 
-def cells_of(field: DbfField, header: DbfHeader, *, moments_as_text: bool = False) -> pl.Expr:
-    """With `moments_as_text`, bytes that are no date-time are spelled out, for a finding to show."""
+def cells_of(field: DbfField, header: DbfHeader, *, moments_as_text: bool, masked: bool) -> pl.Expr:
+    """With `moments_as_text`, bytes that are no date-time are spelled out, for a finding to show.
+
+    The null flag is applied if `masked`.
+    """
     cells = BYTES.bin.slice(field.offset, field.length)
     if field.type in "T@":
         cells = _moment(field, cells, moments_as_text)
@@ -24,7 +27,9 @@ def cells_of(field: DbfField, header: DbfHeader, *, moments_as_text: bool = Fals
         cells = pl.when(cells != b"?").then(cells)
     elif field.type in "I+YBO" and not field.in_memo:
         cells = _number(field, header, cells).cast(pl.String)
-    return cells if field.null_bit is None else pl.when(~_bit(header, field.null_bit)).then(cells)
+    return (
+        cells if field.null_bit is None or not masked else pl.when(~_bit(header, field.null_bit)).then(cells)
+    )
 
 
 def is_faulty(field: DbfField, header: DbfHeader) -> pl.Expr | None:

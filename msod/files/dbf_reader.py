@@ -1,7 +1,7 @@
 """DBF records, decoded a column at a time."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 import polars as pl
@@ -36,6 +36,7 @@ class DbfFile(TableFile):
             name: "text" if field.in_memo else _LAYOUT_TYPES.get(field.type, "text")
             for name, field in self._fields.items()
         }
+        self.trimmed = {name for name, field in self._fields.items() if field.type in "NFD"}
 
     def batches(self) -> Iterator[pl.DataFrame]:
         deleted, first_deleted = 0, None
@@ -86,18 +87,38 @@ class DbfFile(TableFile):
         )
         if _DELETED in block[::length]:
             records = records.filter(BYTES.bin.get(0) != _DELETED[0])
-        cells = records.select(
+        nulls = self._nulls(block, fields)
+        found = records.select(
             RECORD,
             *(
-                cells_of(field, self._header, moments_as_text=self._has_faults(records, field)).alias(name)
+                cells_of(
+                    field,
+                    self._header,
+                    moments_as_text=self._has_faults(records, field),
+                    masked=any(nulls[name]),
+                ).alias(name)
                 for name, field in fields.items()
+                if not all(nulls[name]) or field.in_memo
             ),
+        )
+        columns, empty = found.to_dict(), pl.Series(dtype=pl.String).clear(found.height)
+        cells = pl.DataFrame(
+            [columns[name] if name in columns else empty.alias(name) for name in (RECORD, *fields)]
         )
         for name, field in fields.items():
             if field.in_memo:
                 memos = self._memos.read(cells[name], cells[RECORD], field.name)
                 cells = cells.with_columns(memos if field.type == "M" else memos.bin.encode("hex"))
         return cells
+
+    def _nulls(self, block: bytes, fields: dict[str, DbfField]) -> dict[str, set[bool]]:
+        """For each field, whether the block has cells that are NULL and cells that are not. Most have one kind."""
+        header, found = self._header, {}
+        flags = cache(lambda at: set(block[header.flags_offset + at :: header.record_length]))
+        for name, field in fields.items():
+            bit = field.null_bit
+            found[name] = {False} if bit is None else {bool(byte >> bit % 8 & 1) for byte in flags(bit // 8)}
+        return found
 
     def _has_faults(self, records: pl.DataFrame, field: DbfField) -> bool:
         faulty = is_faulty(field, self._header)
@@ -112,21 +133,25 @@ class DbfFile(TableFile):
         return True
 
     def _decoded(self, cells: pl.DataFrame, block: bytes) -> pl.DataFrame:
-        texts = [name for name, dtype in cells.schema.items() if dtype == pl.Binary]
-        found = _as_ascii(cells, texts, block.isascii() and not self._memos.size)
+        texts = [column.name for column in cells if column.dtype == pl.Binary]
+        # Outside text, no byte beyond ASCII means anything, whatever the code page.
+        found = _as_ascii(cells, texts, [name for name in texts if self.types[name] == "text"])
         if found is None:
             found = cells.with_columns(self._decoded_column(cells[name], cells[RECORD]) for name in texts)
-        padded = [name for name in texts if not self._is_plain_number(self._fields[name], block)]
-        return found.with_columns(_unpadded(pl.col(name), self._fields[name]).alias(name) for name in padded)
+        return found.with_columns(self._unpadded(name, block) for name in texts)
 
-    def _is_plain_number(self, field: DbfField, block: bytes) -> bool:
-        """Readers of numbers trim spaces anyway, so only other padding is worth a pass."""
-        step = self._header.record_length
+    def _unpadded(self, name: str, block: bytes) -> pl.Expr:
+        field, cells, step = self._fields[name], pl.col(name), self._header.record_length
+        if field.type not in "NFD":
+            return cells.str.strip_chars_end(" \0")
         firsts, lasts = (block[at::step] for at in (field.offset, field.offset + field.length - 1))
-        return field.type in "NF" and lasts.isdigit() and 0 not in firsts
+        if field.type != "D" and lasts.isdigit() and 0 not in firsts:
+            return cells.str.strip_chars_start(" ")
+        text = cells.str.strip_chars(" \0\t\r\n")
+        return text.replace(["", *(_BLANK_DATES if field.type == "D" else ["."])], None)
 
     def _decoded_column(self, cells: pl.Series, records: pl.Series) -> pl.Series:
-        if (plain := _as_ascii(cells.to_frame(), [cells.name], False)) is not None:
+        if (plain := _as_ascii(cells.to_frame(), [cells.name], [cells.name])) is not None:
             return plain.to_series()
         # Outside text, no byte beyond ASCII means anything; it only has to be shown in a finding.
         encoding = self._encoding if self.types[cells.name] == "text" else "latin-1"
@@ -172,7 +197,7 @@ class DbfFile(TableFile):
         for block, first in self._blocks():
             cells = self._undecoded(block, first, fields)
             for name in fields:
-                if _as_ascii(cells.select(name), [name], False) is None:
+                if _as_ascii(cells.select(name), [name], [name]) is None:
                     distinct = cells[name].drop_nulls().unique(maintain_order=True).to_list()
                     samples |= dict.fromkeys([value for value in distinct if not value.isascii()][:SAMPLES])
             if len(samples) >= SAMPLES:
@@ -180,20 +205,13 @@ class DbfFile(TableFile):
         return list(samples)
 
 
-def _as_ascii(cells: pl.DataFrame, texts: list[str], known: bool) -> pl.DataFrame | None:
-    """The cells with their bytes as text, if all of those are ASCII."""
+def _as_ascii(cells: pl.DataFrame, names: list[str], texts: list[str]) -> pl.DataFrame | None:
+    """The cells with the bytes of `names` as text, if those of `texts` are all ASCII."""
     try:
-        cells = cells.with_columns(pl.col(texts).cast(pl.String))
+        cells = cells.with_columns(pl.col(names).cast(pl.String))
     except pl.exceptions.PolarsError:
         return None
-    if known or not texts:
-        return cells
     text = pl.col(texts).str
-    return cells if all(cells.select((text.len_bytes() == text.len_chars()).all()).row(0)) else None
-
-
-def _unpadded(cells: pl.Expr, field: DbfField) -> pl.Expr:
-    if field.type not in "NFD":
-        return cells.str.strip_chars_end(" \0")
-    text = cells.str.strip_chars(" \0")
-    return text.replace(_BLANK_DATES if field.type == "D" else ".", None)
+    return (
+        cells if not texts or all(cells.select((text.len_bytes() == text.len_chars()).all()).row(0)) else None
+    )

@@ -56,6 +56,8 @@ class TableFile(ABC):
         self.size = size
         self.bytes_read = 0
         self.stores_numbers = False
+        # The columns whose cells come without spaces around them, and NULL if blank.
+        self.trimmed: set[str] = set()
         self.separator = ""
         # Once a sheet is read: the first cell such as 1.234 in each column that was typed as text, with its record.
         self.typed_points: dict[str, tuple[int, str]] = {}

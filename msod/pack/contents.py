@@ -1,6 +1,7 @@
 """What a pack holds, whether it comes from files or from a database."""
 
-from functools import cached_property
+import struct
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Protocol
 
 from msod.layouts import Table, code_tables
@@ -127,7 +128,8 @@ class Pack:
             rows = [sorted((k, plain(v)) for k, v in row.items() if v) for row in self.sheets.rows(sheet)]
             digest.update(repr((sheet, sorted(rows))).encode())
         for name in sorted(self.sheets.trace_names()):
-            digest.update(repr((name, self.sheets.trace(name))).encode())
+            speeds = self.sheets.trace(name)
+            digest.update(repr((name, len(speeds))).encode() + struct.pack(f"<{len(speeds)}d", *speeds))
         return digest.hexdigest()[:12]
 
     @cached_property
@@ -146,6 +148,7 @@ def _limit(cell: str) -> float | None:
     return float(cell) if cell else None
 
 
+@lru_cache(maxsize=10_000)
 def plain(cell: str) -> str:
     """One spelling for each number, so that 9 and 9.0 give the same version."""
     try:

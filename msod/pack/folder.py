@@ -25,11 +25,14 @@ class FolderSheets:
 
     def __init__(self, root: Path) -> None:
         self._root = root
+        self._files: dict[str, list[Path]] = {}
+        for folder in (RULES, CODES):
+            for path in sorted((root / folder).iterdir()):
+                found = [path] if path.suffix == ".csv" else sorted(path.glob("*.csv"))
+                self._files.setdefault(f"{folder}/{path.stem}", []).extend(found)
 
     def rows(self, sheet: str) -> list[Row]:
-        place = self._root / stem_of(sheet)
-        paths = [place.with_suffix(".csv"), *sorted(place.glob("*.csv"))]
-        return [row for path in paths if path.is_file() for row in read_rows(path)]
+        return [row for path in self._files.get(stem_of(sheet), []) for row in read_rows(path)]
 
     def trace_names(self) -> list[str]:
         return [path.stem for path in (self._root / TRACES).glob("*.csv")]

@@ -4,6 +4,7 @@ import polars as pl
 
 from msod.conventions import Conventions
 from msod.layouts import Field
+from msod.runs import run_values
 from msod.values import EXPECTED
 from valdata.findings import Row
 from valdata.rules.batch import Batch
@@ -45,7 +46,7 @@ def read_cells(batch: Batch, field: Field, conventions: Conventions, written: st
 def check_text(batch: Batch, field: Field, among: pl.Series | None = None) -> None:
     """Report text that no database column would take."""
     values = batch.values[field.name]
-    if all(len(text) <= field.width and "\0" not in text for text in values.unique().to_list() if text):
+    if _all_fit(run_values(values), field.width):
         return
     too_long, with_nul = (values.str.len_chars() > field.width), values.str.contains("\0", literal=True)
     if among is not None:
@@ -108,6 +109,13 @@ def flag_null_words(batch: Batch, field: Field, where: pl.Series) -> None:
 def quoted(value: object, most: int = 40) -> str:
     text = str(value)
     return repr(text if len(text) <= most else text[: most - 3] + "...")
+
+
+def _all_fit(texts: pl.Series, width: int) -> bool:
+    """A quick look, in which a letter beyond ASCII may count as more than one."""
+    if len(texts) < 200:
+        return all(len(text) <= width and "\0" not in text for text in texts.to_list() if text)
+    return not ((texts.str.len_bytes() > width) | texts.str.contains("\0", literal=True)).any()
 
 
 def _unread(batch: Batch, field: Field, conventions: Conventions, unread: pl.Series) -> None:

@@ -6,10 +6,11 @@ from itertools import accumulate
 
 import polars as pl
 
+from msod.runs import run_starts
 from valdata.context import Context
 from valdata.findings import Row
 from valdata.rules.plans import collected
-from valdata.rules.signals.timelines import Channel, Timeline, beginnings
+from valdata.rules.signals.timelines import Channel, Timeline
 from valdata.series_store import TEST
 
 
@@ -27,7 +28,7 @@ class Stack:
             if column.null_count():
                 kept = column.is_not_null().arg_true()
                 column = column.gather(kept)
-                first = beginnings(line.rows[TEST].gather(kept)).slice(0, len(kept))
+                first = run_starts(line.rows[TEST].gather(kept))
             values.append(column)
             firsts.append(first)
             self._kept.append(kept)

@@ -10,6 +10,7 @@ import polars as pl
 from msod.files import RECORD
 from msod.formulas.trace import RPM_FT_LB_PER_HP
 from msod.layouts import Table
+from msod.runs import run_starts
 from msod.shipped import read_rows
 from valdata.context import Context
 from valdata.findings import Describe, Row
@@ -66,7 +67,7 @@ class Timeline:
     @cached_property
     def first(self) -> pl.Series:
         """Which rows begin a test."""
-        return self.parent.first if self.parent and self.place is None else beginnings(self.rows[TEST])
+        return self.parent.first if self.parent and self.place is None else run_starts(self.rows[TEST])
 
     @cached_property
     def tests(self) -> pl.DataFrame:
@@ -122,11 +123,6 @@ class Timeline:
 
     def _kind(self, channel: Channel) -> str:
         return kinds()[self.table.name][channel.field]
-
-
-def beginnings(values: pl.Series) -> pl.Series:
-    """Which values differ from the one before."""
-    return pl.Series([True]).append(values.slice(1) != values.slice(0, len(values) - 1)).rechunk()
 
 
 def timelines(context: Context, series: Slice) -> Iterator[Timeline]:

@@ -1,0 +1,19 @@
+"""Runs of equal values. A series has its ids in long runs, so looking at one of each saves most of the work."""
+
+import polars as pl
+
+_WORTH_IT = 1000
+
+
+def run_starts(values: pl.Series) -> pl.Series:
+    """Which values differ from the one before."""
+    if values.is_empty():
+        return pl.Series(dtype=pl.Boolean)
+    later, earlier = values.slice(1), values.slice(0, len(values) - 1)
+    differs = later.ne_missing(earlier) if values.has_nulls() else later != earlier
+    return pl.Series([True]).append(differs).rechunk()
+
+
+def run_values(values: pl.Series) -> pl.Series:
+    """Every value at least once."""
+    return values.filter(run_starts(values)) if len(values) > _WORTH_IT else values
