@@ -15,7 +15,7 @@ from typing import Annotated, TextIO
 import typer
 
 from msod.errors import MsodError
-from msod.progress import Progress, silent
+from msod.progress import Progress
 
 DbOption = Annotated[
     str,
@@ -125,14 +125,12 @@ def print_lines(lines: Iterable[str]) -> None:
 
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
-    """Progress on standard error while long work lasts, if a person is watching it."""
-    if not sys.stderr.isatty():
-        yield silent
-        return
-    from msod.progress_bar import ProgressBar
+    """Progress on standard error while long work lasts: a bar on a terminal, plain lines anywhere else."""
+    from msod.progress_bar import ProgressBar, ProgressLines
 
-    with closing(ProgressBar(styled=is_styled(sys.stderr))) as bar:
-        yield lambda task, done, total: bar.update(printable(task), done, total)
+    shown = ProgressBar(styled=is_styled(sys.stderr)) if sys.stderr.isatty() else ProgressLines()
+    with closing(shown):
+        yield lambda task, done, total: shown.update(printable(task), done, total)
 
 
 def _stop(message: str, status: int) -> None:

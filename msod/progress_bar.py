@@ -1,15 +1,17 @@
-"""A progress bar on standard error, which appears only once the work has proved long."""
+"""Progress on standard error, as a bar or as lines, which appears only once the work has proved long."""
 
 import shutil
 import sys
 import threading
+import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 from msod.progress import Progress
 
 # Short work shows no flicker, and does not pay for importing Rich.
 PATIENCE_SECONDS = 0.4
+LINE_SECONDS = 10.0
 _PLAIN_CELLS = 20
 
 
@@ -41,6 +43,31 @@ class ProgressBar:
         with self._lock:
             self._draw = draw
             draw(*self._state)
+
+
+class ProgressLines:
+    """For a pipe or a log file: a line at each interval, even while one step takes long."""
+
+    def __init__(self) -> None:
+        self._state = ("Working", 0, 0)
+        self._closed = threading.Event()
+        self._writer = threading.Thread(target=self._write, args=[time.monotonic()], daemon=True)
+        self._writer.start()
+
+    def update(self, task: str, done: int, total: int) -> None:
+        self._state = (task, done, total)
+
+    def close(self) -> None:
+        self._closed.set()
+        self._writer.join()
+
+    def _write(self, start: float) -> None:
+        # A log that can no longer be written is no reason to disturb the work.
+        with suppress(OSError):
+            while not self._closed.wait(LINE_SECONDS):
+                task, done, total = self._state
+                share = f", {min(done / total, 1):.0%}" if total else ""
+                print(f"After {time.monotonic() - start:.0f} s: {task}{share}", file=sys.stderr, flush=True)
 
 
 def _rich_bar(shown: ExitStack) -> Progress:

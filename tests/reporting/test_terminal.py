@@ -3,12 +3,14 @@ import shlex
 import subprocess
 import sys
 import tempfile
-from contextlib import suppress
+import time
+from contextlib import redirect_stderr, suppress
 from importlib import import_module
 
 import pytest
 import typer
 
+from msod.console import progress_bars
 from msod.errors import UsageError
 from tests.commands import run
 from tests.deliveries import check, dyno, vehicle, write
@@ -57,8 +59,19 @@ def test_no_color_leaves_a_plain_bar_and_no_escape_code(foreign):
 def test_a_pipe_gets_plain_lines_and_no_bar(foreign):
     done = run("valdata", "check", foreign, env={"PYTHONIOENCODING": "cp1252", "FORCE_COLOR": "1"})
     assert (done.returncode, "\x1b" in done.stdout) == (1, False)
-    assert [line.split()[0] for line in done.stderr.splitlines()] == ["Wrote"]
+    assert [line.split()[0] for line in done.stderr.splitlines() if "After" not in line] == ["Wrote"]
     assert "重い" in (foreign / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_log_gets_a_line_of_progress_at_each_interval(tmp_path, monkeypatch):
+    monkeypatch.setattr("msod.progress_bar.LINE_SECONDS", 0.01)
+    log, deadline = tmp_path / "log", time.monotonic() + 30
+    with log.open("w", encoding="utf-8") as file, redirect_stderr(file), progress_bars() as progress:
+        progress("Loading", 1, 4)
+        while log.read_text("utf-8").count("s: Loading, 25%\n") < 2:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+    assert all(line.startswith("After ") for line in log.read_text("utf-8").splitlines())
 
 
 @pytest.mark.parametrize("screen", [Screen(), Screen(80, 24), Screen(120, 30), Screen(60, 20)])
