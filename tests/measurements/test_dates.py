@@ -41,6 +41,28 @@ def test_one_wrong_odometer_is_one_finding(tmp_path, readings, records):
     assert [finding.record for finding in measured(report)] == records
 
 
+@pytest.mark.parametrize(
+    ("source", "field"),
+    [
+        ({"test_date": "1971-06-01", "v_bld_date": "1938-01-01"}, None),
+        ({"test_date": "2004-03-05", "v_bld_date": "2004-03-05"}, None),
+        ({"v_bld_date": "2004-03-06"}, None),
+        ({"test_date": "2004-03-05", "v_bld_date": "2004-03-06"}, "v_bld_date"),
+        ({"test_date": "2004-03-05", "e_bld_date": "2040-01-01"}, "e_bld_date"),
+        ({"test_date": "12/30/1899", "v_bld_date": "2004-03-06"}, "test_date"),
+        ({"test_date": "1/1/1900"}, "test_date"),
+    ],
+)
+def test_a_procurement_against_its_build_dates_and_the_calendar(tmp_path, source, field):
+    report = check(tmp_path, EQUIP_IN=[vehicle(**source)])
+    assert places(report) == [("date-order", "EQUIP_IN", field)] * bool(field)
+
+
+def test_day_zero_is_one_finding_though_it_is_before_the_procurement_too(tmp_path):
+    report = check(tmp_path, EQUIP_IN=[vehicle(**ARRIVED)], DYNOB_IN=[dyno(test_date="1/1/1900")])
+    assert ["too long ago" in finding.message for finding in report.findings] == [True]
+
+
 def moved(field, hours):
     return pl.col(field) + pl.duration(minutes=round(60 * hours))
 

@@ -22,6 +22,7 @@ RULES = FormatRules(
         twins.check_twins,
         twins.check_distillation,
         dates.check_dates,
+        dates.check_build_dates,
         trips.check_trips,
         vins.check_vins,
     ),

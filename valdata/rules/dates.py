@@ -1,6 +1,7 @@
 """date-order: results against their procurement and the calendar, and meters that run back."""
 
 from datetime import date, timedelta
+from functools import partial
 
 import polars as pl
 
@@ -27,6 +28,7 @@ _METERS = {
     "RESLT_IN": (None, None),
 }
 _ACTIVITY = {"install_dt": ("instal_odm", "instal_hrm"), "unstall_dt": ("unstal_odm", "unstal_hrm")}
+_BUILDS = {"EQUIP_IN": ("test_date", ("v_bld_date", "e_bld_date")), "VEHP_IN": ("proc_date", ("bld_date",))}
 _ROLLOVER = 100_000
 _EARLIEST, _LATEST = pl.col("_earliest"), pl.col("_latest")
 _HINT = "Check both against the log book. Day and month may be swapped."
@@ -41,6 +43,12 @@ def check_dates(context: Context) -> None:
     if future.any():
         _add(context, events.filter(future).unique(["_table", RECORD], keep="first"), "_dated", _word_future)
         events = events.filter(~future)
+    ancient = events["_day"].dt.year() < context.pack.thresholds["date-order.first_year"]
+    if ancient.any():
+        _add(
+            context, events.filter(ancient).unique(["_table", RECORD], keep="first"), "_dated", _word_ancient
+        )
+        events = events.filter(~ancient)
     arrived = _EARLIEST.filter("_procured").min().over("ms_id")
     events = events.drop_nulls("ms_id").with_columns(_arrived=arrived)
     early = (events["_latest"] < events["_arrived"]).fill_null(False)
@@ -50,6 +58,19 @@ def check_dates(context: Context) -> None:
     for meter in ("_odometer", "_hours"):
         if events.height - events[meter].null_count() > 1:
             _add(context, _run_back(events, meter, context.pack.thresholds), f"{meter}_field", _word_meter)
+
+
+def check_build_dates(context: Context) -> None:
+    """Nothing is procured before it is built. A date that is itself implausible has its own finding."""
+    for name, (procured, builds) in _BUILDS.items():
+        rows = context.stage.whole.get(name)
+        for built in builds:
+            if rows is not None and rows[built].null_count() < rows.height:
+                plausible = pl.col(procured).dt.year() >= context.pack.thresholds["date-order.first_year"]
+                late = rows.filter(pl.col(built) > pl.col(procured), plausible)
+                context.findings.add_rows(
+                    "date-order", name, built, late, partial(_word_built, built, procured)
+                )
 
 
 def _events(context: Context) -> pl.DataFrame:
@@ -161,6 +182,20 @@ def _word_future(row: Row) -> tuple[str, str]:
     return (
         f"{row['_dated']} is {row['_day']}, which is in the future.",
         "Correct it, or set this computer's clock.",
+    )
+
+
+def _word_ancient(row: Row) -> tuple[str, str]:
+    return (
+        f"{row['_dated']} is {row['_day']}, too long ago for an emission test.",
+        "Correct the year. Excel and Access make 1899 or 1900 of a zero; leave an unknown date blank.",
+    )
+
+
+def _word_built(built: str, procured: str, row: Row) -> tuple[str, str]:
+    return (
+        f"{built} is {row[built]}, after the procurement on {row[procured]}.",
+        "Read the date off the label again, and check both. Day and month may be swapped.",
     )
 
 
