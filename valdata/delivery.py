@@ -13,6 +13,8 @@ SEAL = "RELEASE.json"
 XERRLOG = "XERRLOG.DBF"
 HTML_REPORT = "report.html"
 TEMPLATE_HELP = "TEMPLATE-HELP.csv"
+# Not read, but taken as a delivery so that a finding can say how to export them.
+ACCESS_SUFFIXES = (".mdb", ".accdb")
 _NOT_DELIVERED = {
     name.lower()
     for name in (SEAL, XERRLOG, HTML_REPORT, TEMPLATE_HELP, "Thumbs.db", "desktop.ini", "__MACOSX")
@@ -57,7 +59,7 @@ def open_delivery(path: Path) -> Iterator[Delivery]:
     """A ZIP stays unpacked in a scratch folder until the block ends."""
     if path.is_dir():
         yield Delivery(path, path)
-    elif path.is_file() and path.suffix.lower() in TABLE_SUFFIXES:
+    elif path.is_file() and path.suffix.lower() in (*TABLE_SUFFIXES, *ACCESS_SUFFIXES):
         yield Delivery(path, None)
     elif path.is_file() and path.suffix.lower() == ".zip":
         from tempfile import TemporaryDirectory

@@ -1,7 +1,6 @@
 """Tables known by their headers, and the format that such files make a delivery."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from msod.files import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, UnreadableError, open_table
@@ -66,10 +65,11 @@ class Headers:
             except UnreadableError as error:
                 self._names[path, sheet] = []
                 if sheet is None and path.stat().st_size:
-                    self.unreadable[path] = error
                     # The names are ASCII in any code page, and it is for the reading proper to settle which.
-                    with suppress(UnreadableError):
+                    try:
                         self._names[path, sheet] = open_table(path, "latin-1", expected=self._expected).names
+                    except UnreadableError:
+                        self.unreadable[path] = error
         return self._names[path, sheet]
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from msod.files import TABLE_SUFFIXES
 from msod.layouts import Format
 from msod.spelling import listed, nearest
+from valdata.delivery import ACCESS_SUFFIXES
 from valdata.findings import Findings
 from valdata.recognition import Headers
 
-_ACCESS = (".mdb", ".accdb")
 _SAVE = f"Save it as {listed(TABLE_SUFFIXES, 'or')}."
 
 
@@ -39,12 +39,16 @@ class Strays:
         named, suffix = self._layout.table_named(name), path.suffix.lower()
         table = named.name if named else ""
         # A database is not missed where its export stands beside it.
-        if suffix in _ACCESS and name not in self._stems and (named or not self._tables):
+        if suffix in ACCESS_SUFFIXES and name not in self._stems and (named or not self._tables):
             message = f"{label} is an Access database, which is not read."
             hint = (
-                "In Access, select its table and choose External Data, Export, then Excel or Text File "
-                "(comma-delimited, with field names in the first row). "
+                f"In Access, select {'its' if named else 'each'} table and choose External Data, Export, "
+                "then Excel or Text File (comma-delimited, with field names in the first row). "
+            ) + (
                 f"Deliver that as {path.stem}.XLSX or {path.stem}.TXT."
+                if named
+                else f"Name each after its input table, such as {next(iter(self._layout.tables))}.XLSX, "
+                "and check their folder."
             )
         elif named and suffix not in TABLE_SUFFIXES and table not in self._tables:
             message, hint = f"{label} is not in a form that can be read.", _SAVE

@@ -64,6 +64,11 @@ def _number_cause(text: str, column: Column) -> Cause | None:
         return Cause("a limit and not a reading", "Give the reading itself, or leave the cell blank.")
     if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", text):
         return Cause("a negative number as accountants write it", "Put a minus sign before it.")
+    if column.kind == "integer" and re.fullmatch(r"[-+]?[1-9]\d{9,}([.,]0*)?", text):
+        return Cause(
+            "beyond the 2,147,483,647 that a whole number can hold here",
+            "See that it is in the right column, and is no id or time stamp.",
+        )
     return None
 
 

@@ -63,7 +63,7 @@ def test_the_demo_fails_its_faulty_delivery_and_loads_the_other(tmp_path, capsys
 def test_templates_are_recognised_as_their_format(tmp_path, name, form):
     write_templates(tmp_path, format=name, form=form)
     report = check_delivery(tmp_path)
-    assert (report.format, faults(report)) == (name, [])
+    assert (report.format, faults(report)) == (name, [("warning", "delivery-empty", None, None)])
     assert set(report.tables) >= {
         table.name for table in format_named(name).tables.values() if not table.free_form
     }

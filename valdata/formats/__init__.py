@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import NamedTuple, cast
 
 from valdata.context import Context
+from valdata.rules.empty import check_any_rows
 from valdata.stage import Slice
 
 
@@ -16,4 +17,5 @@ class FormatRules(NamedTuple):
 
 
 def rules_of(format_name: str) -> FormatRules:
-    return cast(FormatRules, import_module(f"valdata.formats.{format_name.replace('-', '_')}").RULES)
+    own = cast(FormatRules, import_module(f"valdata.formats.{format_name.replace('-', '_')}").RULES)
+    return own._replace(tables=(*own.tables, check_any_rows))

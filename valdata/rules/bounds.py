@@ -45,7 +45,10 @@ def _check(batch: Batch, field: Field, bounds: Bounds, applies: pl.Series | None
 
     def out_of_range(row: Row) -> tuple[str, str]:
         message = f"{what} is {row[field.name]}; it can only be {span(bounds.min, bounds.max, field.unit)}."
-        return message, "Check its unit and decimal point. If it is true, ask the data manager for a waiver."
+        remedy = "Check its unit and decimal point."
+        if not field.required and not str(row[field.name]).strip("0.,"):
+            remedy = "Zero is a value: leave the cell blank where there is none."
+        return message, f"{remedy} If it is true, ask the data manager for a waiver."
 
     def placeholder(row: Row) -> tuple[str, str]:
         return (

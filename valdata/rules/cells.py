@@ -1,5 +1,7 @@
 """value-type, value-width, value-required, null-indicator and null-marker: each cell on its own."""
 
+import re
+
 import polars as pl
 
 from msod.conventions import Conventions
@@ -128,6 +130,9 @@ def _unread(batch: Batch, field: Field, conventions: Conventions, unread: pl.Ser
             return f"{found}, {cause.clause}.", cause.hint
         expected = f"a date written {field.written}" if field.written else EXPECTED[field.type]
         message = f"{found}, which is not {expected}."
+        is_counter = field.numeric and field.name == batch.table.clock
+        if is_counter and re.fullmatch(r"\d*[.,]\d+", str(row[field.name])):
+            return message, f"Average faster readings to one row for each whole {field.name}."
         alone = f"the number alone, in {field.unit}" if field.numeric and field.unit else "it in that form"
         return message, f"Type {alone}" + ("." if field.required else ", or leave the cell blank.")
 

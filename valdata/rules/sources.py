@@ -2,8 +2,9 @@
 
 import polars as pl
 
-from msod.links import ENGINE
+from msod.links import ENGINE, VEHICLE
 from valdata.context import Context
+from valdata.findings import Row
 from valdata.rules.parents import report_elsewhere
 from valdata.sources import PROCUREMENTS, procurements
 
@@ -29,7 +30,31 @@ def check_sources(context: Context) -> None:
                 )
             field = stage.format.tables[name].fields["ms_id"]
             absent = rows.filter(pl.col("ms_id").is_not_null() & ~found)
+            if "ms_type" in rows and not context.loading:
+                _report_other_type(context, name, absent.filter(is_vehicle | is_engine))
+                absent = absent.filter(~(is_vehicle | is_engine))
             report_elsewhere(context, field, absent, pl.concat([vehicles, engines]), list(PROCUREMENTS))
+
+
+def _report_other_type(context: Context, table: str, rows: pl.DataFrame) -> None:
+    """The id is delivered, but as a vehicle where ms_type asks for an engine, or the other way round."""
+
+    def describe(row: Row) -> tuple[str, str]:
+        if row["ms_type"] == ENGINE:
+            wanted, given, remedy = (
+                "an engine",
+                "a vehicle",
+                f"Type {VEHICLE}, or give EQUIP_IN its eng_ms_id",
+            )
+        else:
+            wanted, given, remedy = "a vehicle", "an engine", f"Type {ENGINE}"
+        return (
+            f"ms_type {row['ms_type']} means {wanted}, but {row['ms_id']} is delivered only as {given}.",
+            f"{remedy}, unless {wanted} with this id was delivered before.",
+        )
+
+    firsts = rows.unique("ms_id", keep="first", maintain_order=True)
+    context.findings.add_rows("parent-elsewhere", table, "ms_id", firsts, describe)
 
 
 def check_procurements(context: Context) -> None:
