@@ -12,7 +12,7 @@ def exact(value: float | int | str | Decimal) -> Decimal:
 
 
 def rounded(value: Decimal, places: int) -> Decimal:
-    """Round in one step; an exact half goes to the even digit."""
+    """To the nearest, with ties to even, and never by way of more places."""
     return value.quantize(unit(places), context=_WIDE)
 
 

@@ -19,7 +19,7 @@ def near(value):
     return None if value is None else pytest.approx(float(value), abs=1e-6)
 
 
-def test_an_exact_half_goes_to_the_even_digit():
+def test_ties_round_to_even():
     given, expected = example("round_half_even")
     assert [str(rounded(exact(text), places)) for text, places in given["cases"]] == expected["rounded"]
     assert rounded(exact(2.675), 2) == Decimal("2.68")

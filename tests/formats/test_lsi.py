@@ -123,6 +123,14 @@ def test_only_ok_and_av_count_and_an_average_is_recomputed(tmp_path):
     assert faults(check(tmp_path, other)) == [("error", "recomputed", 6, "co")]
 
 
+def test_a_repeat_fails_as_itself_or_as_its_average(tmp_path):
+    # The repeats come to 2.97 and 3.19 and their average to 3.08, against 3.0.
+    for verdict in "YN":
+        assert faults(check(tmp_path, changed(with_repeats(), V_FILE, 2, {"FAIL": verdict}))) == []
+    wrong = changed(with_repeats(), V_FILE, 3, {"FAIL": "N"})
+    assert faults(check(tmp_path, wrong)) == [("error", "recomputed", 5, "fail")]
+
+
 def test_federal_rounding_is_accepted_and_named(tmp_path):
     # 2.904 rounds to 2.90, which times 1.1 is 3.19; unrounded it would be 3.194.
     report = check(tmp_path, changed(REPORT, V_FILE, 0, {"NOX": "1.904", "HCNOX": "2.904"}))
@@ -164,6 +172,21 @@ def test_without_earlier_quarters_the_rule_is_skipped_but_a_row_is_held_to_itsel
     for name, heading, wrong in (("V", "HCNOXEXC", "N"), ("S", "COMPLY", "PASS"), ("S", "HCNOXCS", "9")):
         found = faults(check(tmp_path, changed(later, f"201XYZ1{name}.TXT", 0, {heading: wrong})))
         assert found == [("error", "recomputed", 2, heading.lower())]
+
+
+@pytest.mark.parametrize("heading", ["TLSAMP", "QTRSAMP"])
+@pytest.mark.parametrize("method", ["CSM", "1PT"])
+def test_a_count_that_hides_the_earlier_quarters_is_one_finding(tmp_path, method, heading):
+    later = audit_report(201)
+    if method == "CSM":
+        later = cumsum_report(sizes=(4, 2), only=201)
+        for place in (0, 1):
+            later = changed(later, "201XYZ1V.TXT", place, {"CO_H": "0.50"})
+    [summary] = later["201XYZ1S.TXT"]
+    assert faults(check(tmp_path, later)) == []
+    other = summary["QTRSAMP" if heading == "TLSAMP" else "TLSAMP"]
+    report = check(tmp_path, changed(later, "201XYZ1S.TXT", 0, {heading: other}))
+    assert faults(report) == [("error", "recomputed", 2, heading.lower())]
 
 
 def test_at_load_cumsum_uses_the_stored_quarters_which_then_cannot_be_undone(tmp_path, db):

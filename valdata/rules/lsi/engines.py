@@ -33,8 +33,9 @@ def check_engines(context: Context, year: Year) -> None:
                 year.results[test, gas] = readings
                 if test.delivered and (way := _rounding_shown(test, gas, readings)):
                     shown.setdefault(way, (test, gas))
-        if test.delivered and test["teststat"] in (*COUNTED, "RT"):
-            _check_fail(context, year, quarter, test)
+    for quarter, test in tests:
+        if test.delivered and test["teststat"] in _USABLE:
+            _check_fail(context, year, quarter, test, by_engine[test["engid"]])
     for way, (test, gas) in shown.items():
         note_reading(context, test, gas.worn, f"The deteriorated results of {year.name} are {way}.")
 
@@ -149,16 +150,22 @@ def _rounding_shown(test: Line, gas: Gas, readings: Readings) -> str | None:
     return next((way for way in (THREE_PLACES, FEDERAL) if readings[way] == reported), None)
 
 
-def _check_fail(context: Context, year: Year, quarter: Quarter, test: Line) -> None:
-    """A result fails as it stands, or once it is rounded to its standard's places: both are accepted."""
+def _check_fail(context: Context, year: Year, quarter: Quarter, test: Line, engine: list[Line]) -> None:
+    """A result fails as it stands, or once it is rounded to its standard's places: both are accepted.
+
+    A repeat may carry its own verdict or that of its average.
+    """
     held = [(gas, standard) for gas in GASES if (standard := quarter.standard(gas)) is not None]
     if any((test, gas) not in year.results or gas.standard in quarter.family.broken for gas, _ in held):
         return
     if not held or quarter.family.broken & {gas.standard for gas in GASES}:
         return
+    averages = [other for other in engine if (test["teststat"], other["teststat"]) == ("RA", "AV")]
     verdicts = [
-        "Y" if any(over(year.results[test, gas][way], standard) for gas, standard in held) else "N"
-        for way in year.results[test, held[0][0]]
+        "Y" if any(over(year.results[judged, gas][way], standard) for gas, standard in held) else "N"
+        for judged in (test, *averages)
+        if all((judged, gas) in year.results for gas, _ in held)
+        for way in year.results[judged, held[0][0]]
         for over in (lambda x, s: x > s, lambda x, s: not complies(x, s))
     ]
     results = " and ".join(

@@ -46,6 +46,10 @@ def check_quarter(context: Context, year: Year, quarter: Quarter, sequences: Seq
         source = "the model year's tests so far with status OK or AV"
         hold_verdict(context, summary, "tlsamp", [sum(len(other.counted) for other in so_far)], source)
     else:
+        own = len(quarter.counted)
+        if so_far == [quarter] and summary["tlsamp"] is not None and summary["tlsamp"] <= own:
+            source = "it counts the whole model year, and the quarter's figures rest on earlier tests"
+            recomputed(context, summary, "tlsamp", f"more than {own}", source)
         what = "the year's count" + ("s" if method == "1PT" else ", statistics and verdict")
         skip_for_history(context, year, quarter, QUARTER, what)
     # The format does not say over which tests an alternative method takes its means.

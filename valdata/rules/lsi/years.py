@@ -182,12 +182,27 @@ def _is_whole(quarter: Quarter, earlier: list[Quarter]) -> bool:
     if summary and summary["tlsamp"] is not None:
         total, own = summary["tlsamp"], len(quarter.counted)
         if total <= before + own or total - (summary["qtrsamp"] or own) <= before:
-            return True
+            return bool(earlier) or not _continues(quarter, summary)
     if earlier:
         return earlier[-1].whole and earlier[-1].index == quarter.index - 1
     # Only the first test of a year has no action limit.
     limits = [bool(test[GASES[0].limit] or test[GASES[1].limit]) for test in quarter.counted]
     if any(limits):
         return not all(limits)
-    start = summary["startup"] if summary else None
+    return summary is not None and _started_in(quarter, summary)
+
+
+def _started_in(quarter: Quarter, summary: Line) -> bool:
+    start = summary["startup"]
     return start is not None and 4 * start.year + (start.month - 1) // 3 >= quarter.index
+
+
+def _continues(quarter: Quarter, summary: Line) -> bool:
+    """Whether at least two figures rest on earlier tests. They outweigh one count that says there are none."""
+    if _started_in(quarter, summary):
+        return False
+    if pool := quarter.combined:
+        return (pool["cmqtrs"] or 0) > 1 and (pool["cmsmpsz"] or 0) > len(quarter.counted)
+    # A carry-over family may have limits from its first test on.
+    limits = [test[gas.limit] for test in quarter.counted for gas in GASES]
+    return bool(limits) and all(limits) and quarter.family["carryover"] != "Y"
