@@ -10,7 +10,7 @@ from sqlalchemy import Connection, ForeignKeyConstraint, Table, UniqueConstraint
 
 from msod.database.failures import first_line
 from msod.database.frames import insert, key_of
-from msod.exchange.declared import checks_of
+from msod.exchange.declared import checks_of, may_be_bare
 from msod.exchange.misfits import Misfits, Place, spelled
 from msod.exchange.parents import Parents, stored_among
 from msod.exchange.roles import ends_of, links_of
@@ -31,7 +31,9 @@ class Store:
         self.doubted: set[str] = set()
         self._connection = connection
         self._misfits = misfits
+        self._absent = absent
         self._rejected: dict[str, pl.DataFrame] = {}
+        self._zeroed: set[tuple[str | None, str]] = set()
 
     def add(self, table: Table, rows: pl.DataFrame, place: Place) -> None:
         """Store the rows that fit and report the others. The cells have been judged already."""
@@ -133,11 +135,32 @@ class Store:
             return rows
         orphans = self.parents.lacking(link, rows)
         names = list(ends)
+        if len(names) == 1 and table.c[names[0]].nullable and orphans[names[0]].dtype.is_integer():
+            rows, orphans = self._zero_as_none(rows, orphans, names[0], parent.name, place)
         reported = self.unexplained(parent, orphans, ends)
+        if reported.height and parent.name in self._absent and not may_be_bare(parent):
+            message = f"Its rows refer to {parent.name}, which is not among the tables."
+            optional = all(table.c[name].nullable for name in names)
+            hint = f"Add {parent.name}, or leave this {'column' if optional else 'table'} out too."
+            self._misfits.add("error", "orphan", place, message, hint, names[0])
+            self.doubted.add(parent.name)
+            reported = reported.clear()
         self._misfits.add_rows(
             "error", "orphan", place, names[0], reported, partial(no_parent, parent.name, names)
         )
         return self._reject(table, rows, orphans)
+
+    def _zero_as_none(
+        self, rows: pl.DataFrame, orphans: pl.DataFrame, name: str, parent: str, place: Place
+    ) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """FoxPro leaves 0 in a number that was never given. Returns the rows, and those that are still orphans."""
+        if not (orphans[name] == 0).any():
+            return rows, orphans
+        if (place.table, name) not in self._zeroed:
+            self._zeroed.add((place.table, name))
+            message = f"0 names no row of {parent}, and is read as NULL."
+            self._misfits.add("note", "null-marker", place, message, field=name)
+        return rows.with_columns(pl.col(name).replace(0, None)), orphans.filter(pl.col(name) != 0)
 
 
 def no_parent(parent: str, names: list[str], row: dict[str, Any]) -> tuple[str, str]:

@@ -96,6 +96,21 @@ def test_epas_copy_starts_a_database(db, tmp_path):
     ]
 
 
+@pytest.mark.parametrize(("task", "stored"), [(0, 0), (7, None), (None, None)])
+def test_task_0_is_none_unless_the_copy_has_it(sqlite_db, tmp_path, task, stored):
+    tasks = (
+        {} if task is None else {"task": [{"proto_id": task, "contract": 1, "program": "P", "task_d": "D"}]}
+    )
+    outcome = imported(write(tmp_path, result=[result(1, proto_id=0)], **tasks), sqlite_db)
+    assert value(sqlite_db, "SELECT proto_id FROM result") == stored
+    assert (("null-marker", "result", None, "proto_id", None) in listed(outcome, "note")) == (stored is None)
+
+
+def test_a_table_that_cannot_be_left_out_is_one_finding(sqlite_db, tmp_path):
+    outcome = import_tables(write(tmp_path, result=[result(n, proto_id=n) for n in (1, 2, 3)]), sqlite_db)
+    assert listed(outcome) == [("orphan", "result", None, "proto_id", None)]
+
+
 def test_all_that_does_not_fit_is_reported_once_and_nothing_is_stored(db, tmp_path):
     folder = write(
         tmp_path,
