@@ -10,13 +10,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated, TextIO
+from typing import Annotated, Literal, TextIO
 
 import typer
 
 from msod.errors import MsodError
 from msod.progress import Progress
 
+RowsOption = Annotated[Literal["table", "csv", "json"], typer.Option("--as", help="How to print the rows.")]
 DbOption = Annotated[
     str,
     typer.Option("--db", envvar="MSOD_DB", metavar="DB", help="A SQLite file or a postgresql:// URL."),

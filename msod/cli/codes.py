@@ -1,10 +1,10 @@
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from msod.cli._importing import DryRunOption, EncodingOption, SkipUnknownOption, finish, waiting
-from msod.console import DEFAULT_DB, DbOption, JsonOption, program
+from msod.console import DEFAULT_DB, DbOption, JsonOption, RowsOption, program
 from msod.errors import UsageError
 
 codes = program("List, add and correct codes and work assignments, and close or open a list.")
@@ -20,9 +20,7 @@ def list_(
     name: Annotated[
         str | None, typer.Argument(metavar="[LIST]", help="A list; without one, all are named.")
     ] = None,
-    form: Annotated[
-        Literal["table", "csv", "json"], typer.Option("--as", help="How to print the rows.")
-    ] = "table",
+    form: RowsOption = "table",
     db: DbOption = DEFAULT_DB,
 ) -> None:
     """Print a list's codes, or name all lists and say which are closed.

@@ -2,11 +2,11 @@ import codecs
 import re
 import sys
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
-from msod.console import DEFAULT_DB, DbOption
+from msod.console import DEFAULT_DB, DbOption, RowsOption
 from msod.errors import UsageError
 
 
@@ -27,9 +27,7 @@ def sql(
             "--param", metavar="NAME=VALUE", help="The value of :NAME. Repeat a name for IN (:NAME)."
         ),
     ] = None,
-    form: Annotated[
-        Literal["table", "csv", "json"], typer.Option("--as", help="How to print the rows.")
-    ] = "table",
+    form: RowsOption = "table",
     db: DbOption = DEFAULT_DB,
 ) -> None:
     """Run a query. It can change nothing.
