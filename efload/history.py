@@ -62,11 +62,13 @@ def open_entry(connection: Connection, delivery: Path, seal: Seal, pack_version:
 
 
 def close_entry(
-    connection: Connection, load_id: int, seal: Seal, outcome: Outcome, items: pl.DataFrame
+    connection: Connection, load_id: int, seal: Seal, outcome: Outcome, items: pl.DataFrame, resend_key: str
 ) -> None:
     counts = {f"n_{name}": count for name, count in outcome.results.items()}
     counts |= {"n_warnings": outcome.log.counts["warning"], "last_resultid": last_resultid(connection)}
-    connection.execute(LOG.update().where(LOG.c.load_id == load_id).values(counts))
+    connection.execute(LOG.update().where(LOG.c.load_id == load_id).values(resend_key=resend_key, **counts))
+    accounts = [{"table_name": name, **account._asdict()} for name, account in outcome.input_rows.items()]
+    insert(connection, tables["load_table"], pl.DataFrame(accounts).with_columns(load_id=load_id))
     insert(connection, tables["load_item"], items)
     files = pl.DataFrame({"file_name": list(seal.files), "sha256": list(seal.files.values())})
     insert(connection, tables["load_file"], files.with_columns(load_id=load_id))

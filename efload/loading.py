@@ -15,6 +15,7 @@ from efload.formats import loader_of
 from efload.journal import Journal
 from efload.lookup import Lookup
 from efload.outcome import Outcome
+from efload.resending import loaded_before, resend_key
 from efload.sealing import Watch, find_seal, report_changes
 from efload.work import Load
 from msod.database import Database
@@ -92,6 +93,9 @@ def _load(request: _Request, database: Database, dry_run: bool) -> Outcome:
         pack = shipped_pack() if was_empty else stored_pack(connection)
         flags = ["--replace"] * request.replace + ["--add-codes"] * request.add_codes
         load_id = history.open_entry(connection, request.delivery.path, seal, pack.version, " ".join(flags))
+        key = resend_key(seal, pack.version)
+        if not request.replace and (known := loaded_before(connection, key, dry_run)):
+            return known
         journal = Journal(connection, load_id)
         stored = Lookup(connection, journal, seal.format)
         options = Options(seal.format, seal.encoding, loading=True, progress=request.progress, stored=stored)
@@ -99,13 +103,18 @@ def _load(request: _Request, database: Database, dry_run: bool) -> Outcome:
         # The rows are staged by now. If the files still match their seal, they did while they were read.
         differences = Background(request.watch.differences)
         stack.callback(differences.wait)
-        load = Load(connection, journal, examination.context, request.replace, request.progress)
+        load = Load(
+            connection, journal, examination.context, examination.series, request.replace, request.progress
+        )
         outcome = Outcome(examination.report.log, dry_run, examination.report.files)
         if not request.add_codes:
             refuse_codes(load.context)
         if not outcome.refused:
             add_codes(load)
             loader_of(seal.format).load(load)
+        # A refused delivery is still checked to the end.
+        for _ in load.series:
+            pass
         if changes := differences.result() or request.watch.touched():
             outcome.log = Findings()
             report_changes(changes, "while it was being loaded", outcome.log)
@@ -113,7 +122,9 @@ def _load(request: _Request, database: Database, dry_run: bool) -> Outcome:
             return outcome
         items = _sum_up(load, outcome)
         if load.journal.steps:
-            history.close_entry(connection, load_id, seal, outcome, items)
+            if load.context.codes.new:
+                key = resend_key(seal, stored_pack(connection).version)
+            history.close_entry(connection, load_id, seal, outcome, items, key)
         else:
             connection.execute(history.LOG.delete().where(history.LOG.c.load_id == load_id))
         if not dry_run and (load.journal.steps or was_empty):

@@ -1,6 +1,6 @@
 """A load in progress, and the pieces in which it hands rows to the database."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from msod.models import tables
 from msod.progress import Progress
 from valdata.context import Context
 from valdata.findings import Describe
+from valdata.stage import Slice
 
 # The contractor's id, carried beside a core table's own columns for messages.
 TEST_ID = "_ctr_tst_id"
@@ -22,9 +23,12 @@ TEST_ID = "_ctr_tst_id"
 
 @dataclass
 class Load:
+    """`series` checks each slice as it is taken, so that checking one goes on while another is written."""
+
     connection: Connection
     journal: Journal
     context: Context
+    series: Iterator[Slice]
     replace: bool
     progress: Progress
     ledger: Ledger = field(default_factory=Ledger)
@@ -36,7 +40,10 @@ class Load:
         if rows.height:
             rows = rows.with_columns(ctr_tst_id=TEST_ID) if TEST_ID in rows else rows
             self.context.findings.add_rows(rule, table, field, rows, describe)
-            self.journal.halted = self.context.findings.counts["error"] > 0
+            self.halt_on_errors()
+
+    def halt_on_errors(self) -> None:
+        self.journal.halted = self.context.findings.counts["error"] > 0
 
 
 class Part(NamedTuple):

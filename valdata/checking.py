@@ -1,6 +1,6 @@
 """The one function that checks a delivery, for every front end."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
@@ -22,7 +22,7 @@ from valdata.report import Report
 from valdata.rules.codes import CodeBook
 from valdata.rules.keys import drop_duplicates
 from valdata.rules.parents import check_parents, check_references, check_series_parents
-from valdata.stage import Stage
+from valdata.stage import Slice, Stage
 from valdata.stored import Stored
 
 
@@ -40,11 +40,12 @@ class Options(NamedTuple):
 
 
 class Examination(NamedTuple):
-    """A finished check whose rows are still at hand."""
+    """A check whose rows are still at hand. While loading, it is finished only once `series` is used up."""
 
     report: Report
     context: Context
     inventory: Inventory
+    series: Iterator[Slice]
 
 
 def check_delivery(
@@ -79,7 +80,10 @@ def examine(delivery: Delivery, pack: Pack, options: Options) -> Iterator[Examin
             stage_table(context, entry, options.encoding, partial(_reading, options.progress, entry.label))
         for name in sorted(stage.unusable):
             findings.skip("all", name, "the table could not be read, so no rule across rows or tables saw it")
-        plots = _apply_rules(context, options)
+        for rule in (check_parents, check_references, *rules_of(inventory.format.name).tables):
+            rule(context)
+        plots = Plots() if options.loading else _check_series(context, options)
+        unchecked = _checked_series(context, stage.slices() if options.loading else ())
         files = findings.origins.labels()
         report = Report(
             delivery.path,
@@ -92,7 +96,7 @@ def examine(delivery: Delivery, pack: Pack, options: Options) -> Iterator[Examin
             stage.whole,
             plots,
         )
-        yield Examination(report, context, inventory)
+        yield Examination(report, context, inventory, unchecked)
 
 
 def check_encoding(encoding: str | None) -> None:
@@ -104,18 +108,21 @@ def check_encoding(encoding: str | None) -> None:
         ) from error
 
 
-def _apply_rules(context: Context, options: Options) -> Plots:
-    stage, rules, plots = context.stage, rules_of(context.stage.format.name), Plots()
-    for rule in (check_parents, check_references, *rules.tables):
-        rule(context)
+def _checked_series(context: Context, slices: Iterable[Slice]) -> Iterator[Slice]:
+    """Each slice without its duplicates, once the rules have seen it."""
+    layout = context.stage.format
+    for found in slices:
+        series = {name: drop_duplicates(context, layout.tables[name], rows) for name, rows in found.items()}
+        for rule in (check_series_parents, *rules_of(layout.name).series):
+            rule(context, series)
+        yield series
+
+
+def _check_series(context: Context, options: Options) -> Plots:
+    stage, plots = context.stage, Plots()
     total = stage.series.slice_count()
-    for done, found in enumerate(ahead(stage.slices(distinct=False))):
+    for done, series in enumerate(_checked_series(context, ahead(stage.slices())), 1):
         options.progress("Checking second-by-second data", done, total)
-        series = {
-            name: drop_duplicates(context, stage.format.tables[name], rows) for name, rows in found.items()
-        }
-        for series_rule in (check_series_parents, *rules.series):
-            series_rule(context, series)
         if options.plotting:
             plots.gather(context, series)
     return plots

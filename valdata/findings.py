@@ -1,5 +1,6 @@
 """Findings, and the log that counts all of them while listing some."""
 
+import threading
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -80,13 +81,14 @@ class Findings:
             waiver for waiver in waivers if waiver.rule in rules() and rules()[waiver.rule].waivable
         ]
         self._assignments: dict[str, str] = {}
+        # During a load, one thread checks while another compares.
+        self._lock = threading.Lock()
 
     @property
     def counts(self) -> dict[str, int]:
-        return {
-            level: sum(n for group, n in self.totals.items() if group.severity == level)
-            for level in SEVERITIES
-        }
+        with self._lock:
+            totals = list(self.totals.items())
+        return {level: sum(n for group, n in totals if group.severity == level) for level in SEVERITIES}
 
     def in_order(self) -> list[Finding]:
         """The listed findings, gravest first, then by rule, table, field and record."""
@@ -167,11 +169,12 @@ class Findings:
     def _log(self, group: Group, rows: pl.DataFrame, describe: Describe, waiver: Waiver | None) -> None:
         if rows.is_empty():
             return
-        before = self.totals[group]
-        self.totals[group] += rows.height
-        if "ctr_tst_id" in rows:
-            for test, count in rows["ctr_tst_id"].drop_nulls().value_counts().iter_rows():
-                self.by_test[test, group.severity] += count
+        with self._lock:
+            before = self.totals[group]
+            self.totals[group] += rows.height
+            if "ctr_tst_id" in rows:
+                for test, count in rows["ctr_tst_id"].drop_nulls().value_counts().iter_rows():
+                    self.by_test[test, group.severity] += count
         room = rows.height if self._limit is None else max(self._limit - before, 0)
         for place, row in enumerate(rows.head(room).iter_rows(named=True), before):
             message, hint = describe(row)

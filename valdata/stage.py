@@ -9,7 +9,7 @@ from msod.files import RECORD
 from msod.layouts import Format, Table
 from msod.layouts.dtypes import schema_of
 from valdata.rules.date_orders import DateOrders
-from valdata.series_store import TEST, SeriesStore, sort_key
+from valdata.series_store import TEST, SeriesStore
 
 # The series tables of some tests, by name. A table without rows for these tests is absent.
 Slice = dict[str, pl.DataFrame]
@@ -41,15 +41,10 @@ class Stage:
             return self.whole[name]
         return pl.DataFrame(schema={RECORD: pl.UInt32, **schema_of(self.format.tables[name])})
 
-    def slices(self, *, distinct: bool = True) -> Iterator[Slice]:
+    def slices(self) -> Iterator[Slice]:
         """The series tables, a few whole tests at a time, in order of test and time."""
         for found in self.series.slices():
-            for name, rows in found.items():
-                table = self.format.tables[name]
-                if distinct and self.duplicates[name]:
-                    rows = rows.unique(sort_key(table), keep="first", maintain_order=True)
-                found[name] = completed(rows, table, TEST)
-            yield found
+            yield {name: completed(rows, self.format.tables[name], TEST) for name, rows in found.items()}
 
 
 def completed(rows: pl.DataFrame, table: Table, *extra: str) -> pl.DataFrame:

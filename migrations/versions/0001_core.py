@@ -352,6 +352,11 @@ def upgrade():
             nullable=False,
         ),
         column("options", sa.String(40), "Options of the load: --replace and --add-codes"),
+        column(
+            "resend_key",
+            sa.String(64),
+            "Digest of the files' hashes, how they were read and the pack afterwards, by which the same delivery is known",
+        ),
         column("n_new", sa.Integer, "Results added", nullable=False),
         column("n_unchanged", sa.Integer, "Results that were stored already", nullable=False),
         column("n_extended", sa.Integer, "Results that gained a child table", nullable=False),
@@ -367,6 +372,7 @@ def upgrade():
         ),
         column("undone_at", sa.DateTime, "When the load was undone"),
         column("undone_by", sa.String(200), "Who undid it"),
+        sa.Index("ix_load_log_resend_key", "resend_key"),
     )
     table(
         "make",
@@ -2302,6 +2308,17 @@ def upgrade():
             ["resultid", "tpmeas_dt", "obd2code"],
             ["tripobd.resultid", "tripobd.tpmeas_dt", "tripobd.obd2code"],
         ),
+    )
+    table(
+        "load_table",
+        "Where the rows of one input table of a load went",
+        column("load_id", sa.Integer, "The load", primary_key=True),
+        column("table_name", sa.String(40), "Input table", primary_key=True),
+        column("delivered", sa.Integer, "Rows in the delivery", nullable=False),
+        column("loaded", sa.Integer, "Rows that added or changed something", nullable=False),
+        column("already_there", sa.Integer, "Rows that were stored just so", nullable=False),
+        column("duplicate", sa.Integer, "Rows that repeated another of the delivery", nullable=False),
+        sa.ForeignKeyConstraint(["load_id"], ["load_log.load_id"]),
     )
     metadata.create_all(op.get_bind(), checkfirst=False)
     op.execute("""

@@ -1,5 +1,6 @@
 """Rows of the database as Polars frames, in and out, the same way on both engines."""
 
+import sqlite3
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from typing import Any
@@ -20,8 +21,7 @@ Query = Select[*tuple[Any, ...]]
 _KEYS_PER_QUERY = 2000
 _ROWS_PER_FETCH = 20_000
 _ROWS_PER_WRITE = 25_000
-# Every SQLite takes this many parameters in a statement.
-_PARAMETERS = 999
+_PARAMETERS = 4000
 _SECONDS = "%Y-%m-%d %H:%M:%S"
 
 
@@ -46,7 +46,7 @@ def fetch_among(
     connection: Connection, query: Query, column: ColumnElement[Any], values: pl.Series
 ) -> pl.DataFrame:
     """The query's rows in which `column` has one of the values. Only those are read, given an index."""
-    parts = [fetch(connection, query.where(column.in_(chunk))) for chunk in chunks(values)]
+    parts = [fetch(connection, query.where(among)) for among in _among(column, values)]
     return (
         pl.concat(parts)
         if parts
@@ -67,6 +67,13 @@ def chunks(values: pl.Series) -> Iterator[list[Any]]:
     distinct = values.drop_nulls().unique().sort()
     for start in range(0, distinct.len(), _KEYS_PER_QUERY):
         yield distinct.slice(start, _KEYS_PER_QUERY).to_list()
+
+
+def _among(column: ColumnElement[Any], values: pl.Series) -> Iterator[ColumnElement[bool]]:
+    for chunk in chunks(values):
+        # A load's resultids mostly follow one another, and a range is far cheaper to send than a list.
+        unbroken = values.dtype.is_integer() and chunk[-1] - chunk[0] == len(chunk) - 1
+        yield column.between(chunk[0], chunk[-1]) if unbroken else column.in_(chunk)
 
 
 def insert(connection: Connection, table: Table, rows: pl.DataFrame) -> None:
@@ -120,7 +127,8 @@ def _insert_many(connection: Connection, target: str, rows: pl.DataFrame) -> Non
     rows = rows.with_columns(
         pl.col(pl.Date).dt.to_string("%Y-%m-%d"), pl.col(pl.Datetime).dt.to_string(_SECONDS)
     )
-    width, step = rows.width, max(_PARAMETERS // rows.width, 1) * rows.width
+    most = min(_PARAMETERS, driver.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER))
+    width, step = rows.width, max(most // rows.width, 1) * rows.width
 
     def statement(values: int) -> str:
         return f"INSERT INTO {target} VALUES " + ",".join([f"({','.join('?' * width)})"] * (values // width))

@@ -21,6 +21,7 @@ class LoadLog(Base):
     release_pack: Mapped[str] = mapped_column(String(200))
     pack_version: Mapped[str] = mapped_column(String(12))
     options: Mapped[str | None] = mapped_column(String(40))
+    resend_key: Mapped[str | None] = mapped_column(String(64), index=True)
     n_new: Mapped[int]
     n_unchanged: Mapped[int]
     n_extended: Mapped[int]
@@ -37,6 +38,17 @@ class LoadFile(Base):
     load_id: Mapped[int] = mapped_column(ForeignKey("load_log.load_id"), primary_key=True)
     file_name: Mapped[str] = mapped_column(String(255), primary_key=True)
     sha256: Mapped[str] = mapped_column(String(64))
+
+
+class LoadTable(Base):
+    __tablename__ = "load_table"
+
+    load_id: Mapped[int] = mapped_column(ForeignKey("load_log.load_id"), primary_key=True)
+    table_name: Mapped[str] = mapped_column(String(40), primary_key=True)
+    delivered: Mapped[int]
+    loaded: Mapped[int]
+    already_there: Mapped[int]
+    duplicate: Mapped[int]
 
 
 class LoadFinding(Base):

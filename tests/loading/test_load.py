@@ -1,3 +1,4 @@
+import hashlib
 import json
 
 import pytest
@@ -7,7 +8,8 @@ from msod.layouts import format_named
 from msod.synthetic import generate, write_delivery
 from tests.commands import run
 from tests.databases import execute, rows, snapshot, value
-from tests.deliveries import dyno, found, load, loaded, released, vehicle, write
+from tests.deliveries import dyno, found, load, loaded, released, seconds, vehicle, write
+from valdata import series_store
 
 
 def test_every_kind_of_result_loads_and_a_second_load_adds_nothing(db, tmp_path, synthetic):
@@ -137,3 +139,19 @@ def test_the_demo(tmp_path):
     for part in ("SYNTHETIC", "Did you mean SYNTHETIC?", "REFUSED", "LOADED as load 1", "REPAIR"):
         assert part in done.stdout
     assert value(tmp_path / "msod-demo" / "msod.sqlite", "SELECT count(DISTINCT res_kind) FROM result") == 15
+
+
+def test_an_error_in_late_seconds_stops_a_load_that_has_written_early_ones(db, tmp_path, monkeypatch):
+    monkeypatch.setattr(series_store, "SLICE_CELLS", 1)
+    tests = [dyno(ctr_tst_id=name) for name in "ABC"]
+    folder = write(
+        tmp_path, EQUIP_IN=[vehicle()], DYNOB_IN=tests, TIME_IN=[r for t in "ABC" for r in seconds(3, t)]
+    )
+    seal = json.loads((released(folder) / "RELEASE.json").read_text())
+    # A seal shows change, not authorship: this one is forged for a reading whose second is missing.
+    (folder / "LTIME_IN.csv").write_bytes(readings := b"ctr_tst_id,dynosecs\nA,1\nC,9\n")
+    seal["files"]["LTIME_IN.csv"] = hashlib.sha256(readings).hexdigest()
+    (folder / "RELEASE.json").write_text(json.dumps(seal))
+    before = snapshot(db)
+    assert found(load_delivery(folder, db)) == [("error", "orphan", "LTIME_IN", 3, "ctr_tst_id")]
+    assert snapshot(db) == before

@@ -2,9 +2,10 @@ import json
 
 import pytest
 
+from efload import load_delivery, resending, undo_load
 from efload.formats.msod import contents
 from tests.databases import execute, rows, snapshot, value
-from tests.deliveries import dyno, found, load, loaded, repair, seconds, vehicle
+from tests.deliveries import dyno, found, load, loaded, released, repair, seconds, vehicle, write
 
 MEASURED = {"thc": 0.11, "co": 1.2, "nox": 0.3, "co2": 301.5}
 
@@ -231,3 +232,39 @@ def test_tests_that_are_merely_alike_are_no_duplicates(db, tmp_path):
     idling = [row for test in "CD" for row in seconds(40, test, r_co2=1)]
     outcome = loaded(tmp_path, db, EQUIP_IN=[vehicle()], DYNOB_IN=tests, TMEAS_IN=methane, TIME_IN=idling)
     assert of_rule(outcome, "likely-duplicate") == []
+
+
+@pytest.fixture
+def known_by_files(db, tmp_path, monkeypatch):
+    """A delivery that is loaded, and counts as large."""
+    monkeypatch.setattr(resending, "TRUST_FILES_FROM", 1)
+    tables = {
+        "EQUIP_IN": [vehicle(make="ACME")],
+        "DYNOB_IN": [dyno(co2=300)],
+        "TIME_IN": [*seconds(5), *seconds(1)],
+    }
+    folder = released(write(tmp_path, **tables))
+    assert load_delivery(folder, db, add_codes=True).load_id == 1
+    return folder
+
+
+def test_the_very_same_files_are_known_without_being_read(db, known_by_files, monkeypatch):
+    before, quick = snapshot(db), load_delivery(known_by_files, db)
+    assert ([f.rule for f in quick.findings], snapshot(db)) == (["already-loaded"], before)
+    monkeypatch.undo()
+    slow = load_delivery(known_by_files, db)
+    assert not of_rule(slow, "already-loaded")
+    assert (quick.load_id, quick.results, quick.input_rows) == (None, slow.results, slow.input_rows)
+
+
+@pytest.mark.parametrize("since", ["replaced", "undone", "lost a row", "new bounds"])
+def test_the_same_files_are_read_again_once_anything_has_changed(db, known_by_files, tmp_path, since):
+    if since == "replaced":
+        loaded(tmp_path, db, replace=True, DYNOB_IN=[dyno(co2=305)])
+    elif since == "undone":
+        undo_load(1, db)
+    elif since == "lost a row":
+        execute(db, "DELETE FROM dynotime WHERE dynosecs = 3")
+    else:
+        execute(db, "UPDATE qc_bound SET max_value = 100 WHERE table_name = 'DYNOB_IN' AND field = 'co2'")
+    assert load_delivery(known_by_files, db).refused

@@ -39,7 +39,8 @@ class Contents:
                 for part in self._parts.of(stage.format.tables[name], rows):
                     self._merge_whole(part)
         total = stage.series.slice_count()
-        for done, prepared in enumerate(ahead(map(self._prepared, stage.slices()))):
+        for done, prepared in enumerate(ahead(map(self._prepared, load.series))):
+            load.halt_on_errors()
             load.progress("Loading second-by-second data", done, total)
             for part, digests in prepared:
                 self._merge_series(part, digests)
