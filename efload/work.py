@@ -34,12 +34,18 @@ class Load:
     ledger: Ledger = field(default_factory=Ledger)
 
     def report(
-        self, rule: str, table: str | None, field: str | None, rows: pl.DataFrame, describe: Describe
+        self,
+        rule: str,
+        table: str | None,
+        field: str | None,
+        rows: pl.DataFrame,
+        describe: Describe,
+        severity: str | None = None,
     ) -> None:
         """Log findings. The first error ends all writing."""
         if rows.height:
             rows = rows.with_columns(ctr_tst_id=TEST_ID) if TEST_ID in rows else rows
-            self.context.findings.add_rows(rule, table, field, rows, describe)
+            self.context.findings.add_rows(rule, table, field, rows, describe, severity=severity)
             self.halt_on_errors()
 
     def halt_on_errors(self) -> None:

@@ -40,7 +40,22 @@ def causes(results: Sequence[Linkable]) -> dict[int, int]:
         events[event.ms_id, event.ms_type].append(event)
         if event.eng_ms_id:
             events[event.eng_ms_id, ENGINE].append(event)
-    return {result.resultid: _cause(result, events[result.ms_id, result.ms_type]) for result in results}
+    began = {(r.wa_id, r.ctr_tst_id): r for r in results if r.res_kind == "ACTIVITY"}
+
+    def dated(result: Linkable) -> Linkable:
+        """A trip without a start is no earlier than its activity."""
+        activity = (
+            result.res_kind == "TRIP"
+            and not result.test_date
+            and began.get((result.wa_id, result.ctr_tst_id))
+        )
+        return (
+            result._replace(test_date=activity.test_date, test_tod=activity.test_tod) if activity else result
+        )
+
+    return {
+        result.resultid: _cause(dated(result), events[result.ms_id, result.ms_type]) for result in results
+    }
 
 
 def repeats(results: Iterable[Linkable], cause: dict[int, int]) -> dict[int, int]:

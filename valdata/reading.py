@@ -5,7 +5,7 @@ from collections.abc import Callable
 import polars as pl
 
 from msod.conventions import Column, Conventions
-from msod.files import RECORD, TableFile, UnreadableError
+from msod.files import RECORD, Remark, TableFile, UnreadableError
 from msod.layouts import Field, Table
 from msod.spelling import counted
 from msod.threads import ahead
@@ -86,7 +86,7 @@ class _TableReader:
         )
         stage.rows[table.name] += 0
         kept = []
-        for typed in ahead(map(self._trimmed, self._file.batches())):
+        for typed in ahead(map(self._trimmed, map(self._without_headers, self._file.batches()))):
             stage.rows[table.name] += typed.height
             rows = self._judged(typed)
             if table.by_header:
@@ -120,6 +120,21 @@ class _TableReader:
             given = {name: pl.lit(text) for name, text in self._given.items()}
             typed = typed.with_columns(pl.col(RECORD) + pl.lit(self._start, pl.UInt32), **given)
         return without_titles(typed, self._entry) if self._table.free_form else typed
+
+    def _without_headers(self, cells: pl.DataFrame) -> pl.DataFrame:
+        """Files that were joined end to end have their header again among the rows."""
+        names = dict(zip(self._file.columns, self._file.names, strict=True))
+        first = self._file.columns[0]
+        if self._file.types or len(names) < 2 or not (cells[first] == names[first]).any():
+            return cells
+        same = (
+            pl.col(column).str.strip_chars().fill_null("") == name.strip() for column, name in names.items()
+        )
+        repeats = cells.select(pl.all_horizontal(same)).to_series()
+        for record in cells[RECORD].filter(repeats).head(1):
+            message = f"Record {record} of {self._entry.label} repeats the header; such rows are passed over."
+            self._file.remark(Remark("file-reading", message, "Nothing to mend.", record))
+        return cells.filter(~repeats)
 
     def _judged(self, typed: pl.DataFrame) -> pl.DataFrame:
         context, table = self._context, self._table

@@ -1888,7 +1888,7 @@ def upgrade():
     )
     table(
         "etstmode",
-        "Results of one steady-state mode of an engine test",
+        "What an engine test measured while holding one speed and load",
         column("resultid", sa.Integer, "The result that this row belongs to", primary_key=True),
         column("modename", sa.String(20), "Steady-state mode of the engine test", primary_key=True),
         column("rpm", sa.Double, "Engine speed [rpm]"),

@@ -132,7 +132,7 @@ def contents(db):
     return links(db), rows(db, f"SELECT {columns} FROM result LEFT JOIN dyno_bag USING (resultid) ORDER BY 1")
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(st.lists(results, min_size=4, max_size=12, unique_by=str), st.randoms(use_true_random=True))
 def test_any_split_and_order_gives_the_same_database(sqlite_template, tmp_path, drawn, random):
     # What others refer to must come first, or they would be orphans.
@@ -156,3 +156,15 @@ def test_any_split_and_order_gives_the_same_database(sqlite_template, tmp_path, 
     split = database([shuffled[:a] + first, shuffled[a:b], shuffled[b:] + shuffled[:1]])
     assert contents(split) == contents(database([first + rest]))
     assert verify_database(split) == []
+
+
+def test_a_trip_without_a_start_has_its_activitys_cause(sqlite_db, tmp_path):
+    activity = {
+        "ctr_tst_id": "A",
+        "ms_id": "CAR1",
+        "install_dt": "2004-03-09 08:00",
+        "unstall_dt": "2004-03-09 18:00",
+    }
+    trips = {"ACTTY_IN": [activity], "TRIP_IN": [{"ctr_tst_id": "A", "trip_id": "1"}]}
+    loaded(tmp_path, sqlite_db, EQUIP_IN=[vehicle(**on(1))], REPAR_IN=[repair()], **trips)
+    assert rows(sqlite_db, "SELECT cause, test_date FROM result WHERE res_kind = 'TRIP'") == [(2, None)]

@@ -268,3 +268,9 @@ def test_the_same_files_are_read_again_once_anything_has_changed(db, known_by_fi
     else:
         execute(db, "UPDATE qc_bound SET max_value = 100 WHERE table_name = 'DYNOB_IN' AND field = 'co2'")
     assert load_delivery(known_by_files, db).refused
+
+
+def test_weights_that_two_procurements_put_out_of_order(sqlite_db, tmp_path):
+    loaded(tmp_path, sqlite_db, EQUIP_IN=[vehicle(gvwr=5000)])
+    outcome = loaded(tmp_path, sqlite_db, EQUIP_IN=[vehicle(ctr_tst_id="P2", curbweight=6000)])
+    assert found(outcome) == [("warning", "vehicle-weight", "EQUIP_IN", 2, "curbweight")]

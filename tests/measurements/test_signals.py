@@ -154,6 +154,24 @@ def test_the_soak_of_an_ftp_is_no_gap_and_the_trace_resumes(tmp_path, phases, lo
     assert places(checked(tmp_path, tables | {"TIME_IN": rows if phases else rows.drop("test_phase")})) == []
 
 
+@pytest.mark.parametrize("phases", [True, False])
+def test_an_excursion_after_the_soak_is_found(tmp_path, phases):
+    tables = one_test("TIME_IN", FTP)
+    rows = changed(tables["TIME_IN"], "speed", 1601, 1612, pl.col("speed") - 4)
+    rows = changed(rows, "dynosecs", 1373, 1877, pl.col("dynosecs") + 600)
+    report = checked(tmp_path, tables | {"TIME_IN": rows if phases else rows.drop("test_phase")})
+    [finding] = measured(report, "trace-tolerance")
+    assert "from second 2201 to 2212" in finding.message
+
+
+def test_an_ftp_logged_through_its_soak_without_phases_keeps_to_the_trace(tmp_path):
+    tables = one_test("TIME_IN", FTP)
+    rows = changed(tables["TIME_IN"], "dynosecs", 1373, 1877, pl.col("dynosecs") + 600)
+    soak = pl.select(ctr_tst_id=pl.lit(rows["ctr_tst_id"][0]), dynosecs=pl.int_range(1373, 1973), speed=0.0)
+    rows = pl.concat([rows.drop("test_phase"), soak], how="diagonal")
+    assert measured(checked(tmp_path, tables | {"TIME_IN": rows}), "trace-tolerance") == []
+
+
 @pytest.mark.parametrize(
     ("table", "field", "lag", "words"),
     [

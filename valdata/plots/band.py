@@ -16,7 +16,7 @@ def band_for(pack: Pack, sched_id: str, rows: pl.DataFrame) -> pl.DataFrame | No
     seconds, time = pl.int_range(band.height, eager=True), rows["dynosecs"]
     lacking, overrun = time[-1] - time[0] + 1 - rows.height, time[-1] - band.height
     if lacking or overrun > pack.thresholds["time-gap.ends"]:
-        test = rows.select("test_phase", _time="dynosecs", _n=0, sched_id=pl.lit(sched_id))
+        test = rows.select("test_phase", _time="dynosecs", _speed="speed", _n=0, sched_id=pl.lit(sched_id))
         known = scheduled(test, pack.thresholds).drop_nulls("_second").sort("_second")
         before = (known["_second"].search_sorted(seconds, side="right").cast(pl.Int64) - 1).clip(0)
         seconds += (known["_time"] - known["_second"]).gather(before) if known.height else 0

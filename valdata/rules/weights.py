@@ -12,7 +12,7 @@ from valdata.sources import PROCUREMENTS, procurements
 
 _TESTED_AT = {"DYNOB_IN": "testwght", "RUNL_IN": "testwght", "ROAD_IN": "actweight"}
 _CURB, _GVWR, _GCWR = pl.col("curbweight"), pl.col("gvwr"), pl.col("gcwr")
-_OUT_OF_ORDER = {
+OUT_OF_ORDER = {
     ("curbweight", "gvwr"): _CURB > _GVWR,
     ("gvwr", "gcwr"): _GVWR > _GCWR,
     ("curbweight", "gcwr"): _GVWR.is_null() & (_CURB > _GCWR),
@@ -22,10 +22,10 @@ _OUT_OF_ORDER = {
 def check_vehicle_weights(context: Context) -> None:
     for name in PROCUREMENTS:
         if name in context.stage.whole:
-            for (light, heavy), wrong in _OUT_OF_ORDER.items():
+            for (light, heavy), wrong in OUT_OF_ORDER.items():
                 rows = context.stage.frame(name).filter(wrong)
                 context.findings.add_rows(
-                    "vehicle-weight", name, light, rows, partial(_out_of_order, light, heavy)
+                    "vehicle-weight", name, light, rows, partial(out_of_order, light, heavy)
                 )
 
 
@@ -48,7 +48,7 @@ def check_test_weights(context: Context) -> None:
             context.findings.skip("test-weight", name, reason)
         low, high = _fitting(context.pack.thresholds, on_road=field == "actweight")
         # Weights in the wrong order have their own finding, and judge nothing.
-        sound = ~pl.any_horizontal(_OUT_OF_ORDER.values()).fill_null(False)
+        sound = ~pl.any_horizontal(OUT_OF_ORDER.values()).fill_null(False)
         unfit = tests.with_columns(_low=low, _high=high).filter(
             sound & ~pl.col(field).is_between("_low", "_high")
         )
@@ -85,7 +85,7 @@ def _fitting(limits: dict[str, float], *, on_road: bool) -> tuple[pl.Expr, pl.Ex
     return least - slack(least), most + slack(most)
 
 
-def _out_of_order(light: str, heavy: str, row: Row) -> tuple[str, str]:
+def out_of_order(light: str, heavy: str, row: Row) -> tuple[str, str]:
     return (
         f"{light} is {shown(row[light])} lb, more than {heavy}, which is {shown(row[heavy])} lb.",
         "Read both off the vehicle's label again; they may be swapped, or in kilograms.",

@@ -1,5 +1,7 @@
 """The vehicles and engines that procurements describe."""
 
+from functools import partial
+
 import polars as pl
 
 from efload.filling import fill
@@ -8,6 +10,7 @@ from msod.database.frames import fetch_under
 from msod.layouts import Table
 from msod.links import ENGINE, VEHICLE
 from msod.models import tables
+from valdata.rules.weights import OUT_OF_ORDER, out_of_order
 from valdata.sources import PROCUREMENTS, engine_ids
 
 
@@ -35,6 +38,7 @@ def load_sources(load: Load) -> None:
         fill(
             load, part_of(source, "vehicle", vehicles, ["ms_id", "ms_type"]), "source-conflict", ["vin_body"]
         )
+        _check_joint_weights(load, name, vehicles)
         if engines is not None:
             fill(load, part_of(source, "engine", engines, ["ms_id", "ms_type"]), "source-conflict")
 
@@ -42,6 +46,20 @@ def load_sources(load: Load) -> None:
 def _shared(source: Table, rows: pl.DataFrame, company: str) -> Part:
     rows = rows.with_columns(company=company) if company in rows else rows
     return part_of(source, "m_source", rows, ["ms_id", "ms_type", "company"])
+
+
+def _check_joint_weights(load: Load, table: str, vehicles: pl.DataFrame) -> None:
+    """Weights that are in order within each procurement may not be once they have filled one vehicle."""
+    weights = ["curbweight", "gvwr", "gcwr"]
+    given = vehicles.filter(pl.any_horizontal(pl.col(weights).is_not_null()))
+    if given.is_empty():
+        return
+    stored = fetch_under(load.connection, tables["vehicle"], given.select("ms_id"), ["ms_id", *weights])
+    for (light, heavy), wrong in OUT_OF_ORDER.items():
+        # A row whose own weights are out of order was reported, and waived, in the check.
+        rows = given.filter(~wrong.fill_null(False)).unique("ms_id", keep="last").drop(weights)
+        rows = rows.join(stored.filter(wrong), on="ms_id")
+        load.report("vehicle-weight", table, light, rows, partial(out_of_order, light, heavy), "warning")
 
 
 def _add_families(load: Load, vehicles: pl.DataFrame) -> None:

@@ -15,6 +15,8 @@ from valdata.rules.signals.timelines import Timeline
 _N, _SECOND, _SPEED, _OUT = pl.col("_n"), pl.col("_second"), pl.col("_speed"), pl.col("_out")
 _TIME, _LAG = pl.col("_time"), pl.col("_lag")
 _FURTHEST = 120
+# Where no phase marks the hot start, it lies this many seconds before the vehicle moves again.
+_HOT_START_IDLE, _MOVING_MPH = 20, 1.5
 _REPEAT = "Repeat the test, unless the vehicle was at full power and could not keep up."
 
 
@@ -55,9 +57,11 @@ def check_trace(context: Context, line: Timeline, tests: pl.DataFrame) -> None:
     outside = _outside(rows, band)
     if limits["trace-tolerance.seconds"] > 1:
         outside = outside.with_columns(_OUT & _OUT.shift(fill_value=False))
-    if not outside["_out"].any():
+    # A test that runs long may have a soak, after which its own clock is not the schedule's.
+    overrun = (rows["_size"] > 0) & (rows["_second"] >= rows["_size"] + limits["time-gap.pause"] - 1)
+    if not (doubtful := outside["_out"] | overrun).any():
         return
-    suspects = line.ordinal.filter(outside["_out"]).unique().implode()
+    suspects = line.ordinal.filter(doubtful).unique().implode()
     rows = rows.hstack([line.rows["test_phase"]]).with_row_index("_at").filter(_N.is_in(suspects))
     rows = rows.with_columns(tests["sched_id"].gather(rows["_n"]))
     rows = _realigned(scheduled(rows, limits), band, limits)
@@ -84,7 +88,9 @@ def scheduled(rows: pl.DataFrame, limits: dict[str, float]) -> pl.DataFrame:
     rows = rows.with_columns(_paused=pl.when(pause).then(step - 1).otherwise(0), _part=pause)
     rows = rows.with_columns(_second=_TIME - pl.col("_paused").cum_sum().over("_n"))
     # Bag 2 is 864 to 867 s long by one account or another, and some loggers run on through the soak.
-    hot = _SECOND.filter(phase == 3).min().over("_n")
+    moves = _SECOND.filter((soak < _SECOND) & (_SPEED > _MOVING_MPH)).min().over("_n")
+    soaked = pl.when(moves - soak >= limits["time-gap.pause"]).then(moves - _HOT_START_IDLE)
+    hot = pl.coalesce(_SECOND.filter(phase == 3).min().over("_n"), soaked)
     late = is_ftp & (hot > soak + limits["time-gap.ends"])
     second = (
         pl.when(late & (hot <= _SECOND))
