@@ -27,6 +27,11 @@ def fill(load: Load, part: Part, conflict_rule: str, keep_first: Sequence[str] =
         if column.name in part.columns and column.name not in key and column.null_count() < column.len()
     ]
     stored = fetch_under(load.connection, part.table, part.rows.select(key).unique())
+    if stored.is_empty() and not part.rows.select(key).is_duplicated().any():
+        load.journal.add(part.table, part.rows)
+        load.journal.mention(part.table.name, part.rows.select(key), "new")
+        load.ledger.enter(part.source, part.rows, loaded=True)
+        return
     before = stored.select(*key, pl.col(values).name.suffix("_before"), _stored=True)
     rows = part.rows.join(before, on=key, how="left", maintain_order="left")
 

@@ -12,6 +12,7 @@ from msod.models import tables
 # From weakest to strongest: an item keeps the strongest thing that the load did to it.
 _OUTCOMES = ("used", "consulted", "unchanged", "extended", "replaced", "new")
 _RANKS = {outcome: rank for rank, outcome in enumerate(_OUTCOMES)}
+_KEYS_PER_LINE = 100
 
 
 class Journal:
@@ -77,6 +78,12 @@ class Journal:
             resultid=pl.col("resultid") if "resultid" in rows else pl.lit(None, pl.Int64),
             line=pl.int_range(pl.len()),
         )
+        if action == "added":
+            # Keys go many to a line: a row for each would cost as much as adding the rows did.
+            keys = lines.group_by(pl.col("line") // _KEYS_PER_LINE, maintain_order=True).agg(
+                pl.col("content").str.join(",")
+            )
+            lines = keys.with_columns(content=pl.format("[{}]", "content"))
         lines = lines.with_columns(
             load_id=self.load_id, step=self.steps, table_name=pl.lit(table.name), action=pl.lit(action)
         )

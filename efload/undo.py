@@ -22,7 +22,7 @@ from msod.progress import Progress, silent
 from msod.spelling import listed
 
 _ITEM, _CHANGE = tables["load_item"], tables["load_change"]
-_LINES_AT_ONCE = 50_000
+_LINES_AT_ONCE = 2000
 _WROTE = ("new", "extended", "replaced")
 
 
@@ -134,7 +134,9 @@ def _journal_rows(connection: Connection, load_id: int, step: int, table: Table)
         query.where(_CHANGE.c.line.between(start, start + _LINES_AT_ONCE - 1))
     ).all():
         start += _LINES_AT_ONCE
-        rows = json.loads(f"[{','.join(lines)}]")
+        rows = [
+            row for found in map(json.loads, lines) for row in (found if isinstance(found, list) else [found])
+        ]
         yield pl.DataFrame(
             [_typed(name, [row[name] for row in rows], frames.dtype_of(table.c[name])) for name in rows[0]]
         )

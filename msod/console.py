@@ -65,6 +65,8 @@ def run(app: typer.Typer, name: str) -> None:
     # Imports make many objects that stay, and rows are not objects, so frequent collections only cost time.
     gc.set_threshold(200_000, 20, 20)
     atexit.register(gc.freeze)
+    # With one arena, Polars' allocator lets each thread reuse what another has freed.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1")
     try:
         app(prog_name=name)
     except MsodError as error:

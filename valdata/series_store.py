@@ -18,8 +18,8 @@ from msod.runs import run_starts
 # The column that numbers each test (or trip) of a delivery, the same in all its series tables.
 TEST = "_test"
 
-HELD_BYTES = 64 << 20
-SLICE_CELLS = 2_500_000
+HELD_BYTES = 32 << 20
+SLICE_CELLS = 2_000_000
 
 
 class _Piece(NamedTuple):

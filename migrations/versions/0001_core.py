@@ -883,11 +883,11 @@ def upgrade():
         column("line", sa.Integer, "Place within the step", primary_key=True),
         column("table_name", sa.String(40), "Table that was changed", nullable=False),
         column("action", sa.String(7), "added, changed or removed", nullable=False),
-        column("resultid", sa.Integer, "The result that the rows belong to, if any"),
+        column("resultid", sa.Integer, "The result that a changed or removed row belongs to"),
         column(
             "content",
             sa.Text,
-            "A JSON object: the key or leading part of the key of rows added, else the row as it was before",
+            "JSON: a list of the keys, or leading parts of keys, of rows added; else one row as it was before",
             nullable=False,
         ),
         sa.ForeignKeyConstraint(["load_id"], ["load_log.load_id"]),

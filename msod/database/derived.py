@@ -86,14 +86,18 @@ def stale_counts(connection: Connection, resultids: pl.Series) -> pl.DataFrame:
             _counted(connection, name, "resultid", rows.filter(pl.col("res_kind") == kind)["resultid"])
             for kind, name in counted.items()
         ]
-        given = pl.col("modes_given") if column == "no_modes" else pl.lit(None)
-        none = pl.when(pl.col("res_kind").is_in(list(counted))).then(0)
         rows = rows.join(pl.concat(found), on="resultid", how="left")
-        rows = rows.with_columns(pl.coalesce("count", given, none).alias(f"right_{column}")).drop("count")
+        rows = rows.with_columns(count_or_default(column).alias(f"right_{column}")).drop("count")
     stale = rows.filter(
         pl.any_horizontal(pl.col(name).ne_missing(pl.col(f"right_{name}")) for name in COUNTS)
     )
     return stale.select("resultid", *(pl.col(f"right_{name}").alias(name) for name in COUNTS))
+
+
+def count_or_default(column: str) -> pl.Expr:
+    """A count from the column `count`. Without rows it is the number delivered, or 0 for a kind that has such."""
+    given = pl.col("modes_given") if column == "no_modes" else pl.lit(None)
+    return pl.coalesce("count", given, pl.when(pl.col("res_kind").is_in(list(COUNTS[column]))).then(0))
 
 
 def stale_trip_counts(connection: Connection, resultids: pl.Series) -> pl.DataFrame:

@@ -6,7 +6,21 @@ from datetime import date, datetime
 from typing import Any
 
 import polars as pl
-from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, select
+from sqlalchemy import (
+    ARRAY,
+    BigInteger,
+    ColumnElement,
+    Connection,
+    Select,
+    Table,
+    Text,
+    any_,
+    bindparam,
+    literal,
+    select,
+)
+
+from msod.threads import ahead
 
 _DTYPES: dict[type, pl.DataType] = {
     int: pl.Int64(),
@@ -20,8 +34,9 @@ Query = Select[*tuple[Any, ...]]
 
 _KEYS_PER_QUERY = 2000
 _ROWS_PER_FETCH = 20_000
-_ROWS_PER_WRITE = 25_000
-_PARAMETERS = 4000
+# PostgreSQL checks a COPY's foreign keys as it ends, and is quicker at it while the rows are still in its caches.
+_ROWS_PER_WRITE = 8_000
+_PARAMETERS, _STATEMENTS_AT_ONCE = 4000, 20
 _SECONDS = "%Y-%m-%d %H:%M:%S"
 
 
@@ -46,7 +61,7 @@ def fetch_among(
     connection: Connection, query: Query, column: ColumnElement[Any], values: pl.Series
 ) -> pl.DataFrame:
     """The query's rows in which `column` has one of the values. Only those are read, given an index."""
-    parts = [fetch(connection, query.where(among)) for among in _among(column, values)]
+    parts = [fetch(connection, query.where(among)) for among in _among(connection, column, values)]
     return (
         pl.concat(parts)
         if parts
@@ -69,11 +84,18 @@ def chunks(values: pl.Series) -> Iterator[list[Any]]:
         yield distinct.slice(start, _KEYS_PER_QUERY).to_list()
 
 
-def _among(column: ColumnElement[Any], values: pl.Series) -> Iterator[ColumnElement[bool]]:
+def _among(
+    connection: Connection, column: ColumnElement[Any], values: pl.Series
+) -> Iterator[ColumnElement[bool]]:
+    """Conditions that together pick out the values, each in the form that is cheapest to send."""
+    whole = values.dtype.is_integer()
     for chunk in chunks(values):
-        # A load's resultids mostly follow one another, and a range is far cheaper to send than a list.
-        unbroken = values.dtype.is_integer() and chunk[-1] - chunk[0] == len(chunk) - 1
-        yield column.between(chunk[0], chunk[-1]) if unbroken else column.in_(chunk)
+        if whole and chunk[-1] - chunk[0] == len(chunk) - 1:
+            yield column.between(chunk[0], chunk[-1])
+        elif connection.dialect.name == "postgresql" and (whole or values.dtype == pl.String):
+            yield column == any_(literal(chunk, ARRAY(BigInteger if whole else Text)))
+        else:
+            yield column.in_(chunk)
 
 
 def insert(connection: Connection, table: Table, rows: pl.DataFrame) -> None:
@@ -110,15 +132,17 @@ def delete(connection: Connection, table: Table, keys: pl.DataFrame) -> int:
 
 
 def _copy(connection: Connection, target: str, rows: pl.DataFrame) -> None:
+    """The next rows are spelled out while the server takes the last, so that it never waits."""
     driver: Any = connection.connection.driver_connection
-    with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
-        for part in rows.iter_slices(_ROWS_PER_WRITE):
-            # Quoting all text keeps empty text apart from NULL, and a lone \. from ending the data.
-            copy.write(
-                part.write_csv(
-                    include_header=False, quote_style="non_numeric", datetime_format=_SECONDS
-                ).encode()
-            )
+    # Quoting all text keeps empty text apart from NULL, and a lone \. from ending the data.
+    texts = (
+        part.write_csv(include_header=False, quote_style="non_numeric", datetime_format=_SECONDS).encode()
+        for part in rows.iter_slices(_ROWS_PER_WRITE)
+    )
+    with driver.cursor() as cursor:
+        for text in ahead(texts) if rows.height > _ROWS_PER_WRITE else texts:
+            with cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
+                copy.write(text)
 
 
 def _insert_many(connection: Connection, target: str, rows: pl.DataFrame) -> None:
@@ -133,7 +157,7 @@ def _insert_many(connection: Connection, target: str, rows: pl.DataFrame) -> Non
     def statement(values: int) -> str:
         return f"INSERT INTO {target} VALUES " + ",".join([f"({','.join('?' * width)})"] * (values // width))
 
-    for part in rows.iter_slices(max(_ROWS_PER_WRITE // step, 1) * step // width * 4):
+    for part in rows.iter_slices(step // width * _STATEMENTS_AT_ONCE):
         values: list[object] = [None] * (part.height * width)
         for place, column in enumerate(part):
             values[place::width] = column.to_list()

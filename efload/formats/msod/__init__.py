@@ -5,6 +5,7 @@ import polars as pl
 from efload.filling import fill
 from efload.formats import Loader
 from efload.formats.msod.contents import Contents
+from efload.formats.msod.foresight import with_counts, with_links
 from efload.formats.msod.heads import gather_heads
 from efload.formats.msod.references import Referents
 from efload.formats.msod.sources import load_sources
@@ -14,7 +15,7 @@ from msod.database.derived import recount, relink, sources_of
 
 def load_results(load: Load) -> None:
     stage, connection = load.context.stage, load.connection
-    load_sources(load)
+    new_sources = load_sources(load)
     fill(load, part_of(stage.format.tables["FBAT_IN"], "fbatch", stage.frame("FBAT_IN")), "result-conflict")
     heads = gather_heads(load)
     referents = Referents(load, heads)
@@ -22,13 +23,16 @@ def load_results(load: Load) -> None:
     maps = referents.resolve_maps()
     if referents.orphaned:
         return
+    resent = heads.filter(~pl.col("_new"))
     # A replacement may move a result away from the source that it had.
-    former = sources_of(connection, heads.filter(~pl.col("_new"))["resultid"])
-    Contents(load, heads, maps).merge()
+    former = sources_of(connection, resent["resultid"])
+    Contents(load, with_counts(with_links(heads), stage), maps).merge()
     if load.journal.steps and not load.journal.halted:
         load.progress("Linking results", 0, 1)
-        relink(connection, pl.concat([former, sources_of(connection, heads["resultid"])]))
-        recount(connection, heads["resultid"])
+        delivered = pl.concat([heads["ms_id"], heads["eng_ms_id"]]).drop_nulls()
+        known = delivered.filter(~delivered.is_in(new_sources.implode()))
+        relink(connection, pl.concat([former, known, resent["ms_id"], resent["eng_ms_id"].drop_nulls()]))
+        recount(connection, heads.filter(~pl.col("_new") | (pl.col("res_kind") == "ACTIVITY"))["resultid"])
 
 
 LOADER = Loader(load_results, ["result"])

@@ -9,6 +9,7 @@ from efload.formats.msod.heads import DELIVERED, RESULT
 from efload.formats.msod.parts import Parts
 from efload.merging import Merger
 from efload.work import TEST_ID, Load, Part
+from msod.database.derived import COUNTS, LINKS
 from msod.database.frames import fetch_among, fetch_under
 from msod.files import RECORD
 from msod.models import tables
@@ -55,8 +56,10 @@ class Contents:
 
     def _merge_heads(self) -> None:
         written = [self._resent.clear()]
-        for (name,), heads in self._heads.partition_by("_table", as_dict=True).items():
-            rows = heads.select("resultid", *DELIVERED, RECORD, pl.col("ctr_tst_id").alias(TEST_ID))
+        for (name, new), heads in self._heads.partition_by("_table", "_new", as_dict=True).items():
+            # What is derived goes in with a new result, and is no part of what a resent one is compared by.
+            derived = [*LINKS, *COUNTS] if new else []
+            rows = heads.select("resultid", *DELIVERED, *derived, RECORD, pl.col("ctr_tst_id").alias(TEST_ID))
             part = Part(self._stage.format.tables[str(name)], RESULT, rows)
             written.append(self._merger.merge(part, adjust=_as_if_loaded))
         self._digests.append(

@@ -11,11 +11,15 @@ from msod.layouts import Table
 from msod.links import ENGINE, VEHICLE
 from msod.models import tables
 from valdata.rules.weights import OUT_OF_ORDER, out_of_order
-from valdata.sources import PROCUREMENTS, engine_ids
+from valdata.sources import PROCUREMENTS, engine_ids, procurements
 
 
-def load_sources(load: Load) -> None:
+def load_sources(load: Load) -> pl.Series:
+    """Returns the ids that the database had no source for."""
     stage = load.context.stage
+    procured = procurements(stage)
+    ids = pl.concat([procured["ms_id"], procured["eng_ms_id"]]).drop_nulls().to_frame("ms_id")
+    new = ids.join(fetch_under(load.connection, tables["m_source"], ids, ["ms_id"]), on="ms_id", how="anti")
     for name in PROCUREMENTS:
         if name not in stage.whole:
             continue
@@ -38,9 +42,11 @@ def load_sources(load: Load) -> None:
         fill(
             load, part_of(source, "vehicle", vehicles, ["ms_id", "ms_type"]), "source-conflict", ["vin_body"]
         )
-        _check_joint_weights(load, name, vehicles)
+        if "VEHP_IN" in stage.whole or not vehicles["ms_id"].is_unique().all() or new.height < ids.height:
+            _check_joint_weights(load, name, vehicles)
         if engines is not None:
             fill(load, part_of(source, "engine", engines, ["ms_id", "ms_type"]), "source-conflict")
+    return new.to_series()
 
 
 def _shared(source: Table, rows: pl.DataFrame, company: str) -> Part:
