@@ -16,11 +16,11 @@ from pathlib import Path
 import polars as pl
 from planting import FAULTS, Fault, Target
 
+from msod.catalogue import rules
 from msod.layouts import format_named
 from msod.pack import shipped_pack
 from msod.synthetic import generate
 from valdata import check_delivery
-from valdata.catalogue import rules
 from valdata.checking import Options, examine
 from valdata.delivery import open_delivery
 from valdata.rules.signals.timelines import kinds

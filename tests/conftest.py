@@ -28,6 +28,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 # As in the commands: frequent collections among so many imported objects only cost time.
 gc.set_threshold(200_000, 20, 20)
+# The commands that the tests start would otherwise compile the whole source each time.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 class Server:

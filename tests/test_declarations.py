@@ -4,12 +4,12 @@ from datetime import date, datetime
 
 import pytest
 
+from msod.catalogue import rules
 from msod.layouts import code_tables, format_named, format_names
 from msod.meanings import meanings
 from msod.models import tables
 from msod.pack import shipped_pack
 from tests.commands import ROOT
-from valdata.catalogue import rules
 
 PYTHON_TYPES = {
     "text": str,

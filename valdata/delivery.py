@@ -32,10 +32,6 @@ class Delivery(NamedTuple):
     fault: UnreadableError | None = None
 
     @property
-    def out_folder(self) -> Path:
-        return self.path if self.path.is_dir() else self.path.parent
-
-    @property
     def seal_path(self) -> Path:
         """Where a release is written. Beside a file it bears the file's name, as several may share a folder."""
         return self.path / SEAL if self.path.is_dir() else self.path.with_name(f"{self.path.stem}.{SEAL}")

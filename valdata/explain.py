@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from msod.catalogue import Rule, rules
 from msod.errors import UsageError
 from msod.layouts import Field, Table, code_tables, format_named, format_names, squeezed
 from msod.pack import Pack
 from msod.spelling import did_you_mean, listed
-from valdata.catalogue import Rule, rules
 from valdata.rules.bounds import span
 
 

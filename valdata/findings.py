@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from msod.catalogue import rules
 from msod.files import RECORD
 from msod.pack import Waiver
 from msod.spelling import shown
-from valdata.catalogue import rules
 from valdata.origins import Origins
 
 SEVERITIES = ("error", "warning", "note")

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from msod.catalogue import rules
 from msod.console import printable
 from msod.spelling import counted, listed
-from valdata.catalogue import rules
 from valdata.findings import SEVERITIES, Finding, Findings
 from valdata.report import Report
 

@@ -5,12 +5,12 @@ import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
+from msod.catalogue import rules
 from msod.errors import RefusedError
 from msod.pack.contents import Row
 from msod.pack.manifest import unguarded
 from msod.pack.qc_specs import DBF_NAMES
 from msod.pack.sheets import Column, columns_of
-from msod.pack.waivable import catalogue
 from msod.spelling import counted, did_you_mean, listed, shown
 
 _MOST_LISTED = 30
@@ -67,7 +67,7 @@ class Cells:
             faults.add(path, error.record, str(error))
             return
         for remark in file.remarks:
-            if (remark.severity or catalogue()[remark.rule]["severity"].split()[0]) == "error":
+            if (remark.severity or rules()[remark.rule].severities[0]) == "error":
                 faults.add(path, remark.record, f"{remark.message} {remark.hint}")
         self.names = [name.strip().lower() for name in file.names]
         texts = (

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import pairwise
 
+from msod.catalogue import rules
 from msod.layouts import Table, code_tables, format_named, format_names
 from msod.pack.contents import Row
 from msod.pack.folder import shipped_pack
 from msod.pack.reading import BadRow
-from msod.pack.waivable import catalogue
 from msod.spelling import did_you_mean
 
 Rows = Callable[[str], list[Row]]
@@ -72,8 +72,8 @@ def _threshold(row: Row) -> Row:
 
 
 def _waiver(row: Row, rows_of: Rows) -> Row:
-    rule = _one_of("rule", row["rule"], catalogue())
-    if not catalogue()[rule]["waivable"]:
+    rule = _one_of("rule", row["rule"], rules())
+    if not rules()[rule].waivable:
         raise BadRow(
             f"{rule} cannot be waived: what it finds cannot be stored as it is, or is only a note. Remove the row."
         )

@@ -1,11 +1,11 @@
 import re
 import shutil
 
+from msod.catalogue import rules
 from msod.layouts import format_named, format_names
 from msod.models import tables
 from msod.views import views
 from tools.reference import COMMAND, DOCS, pages, regenerate, stale
-from valdata.catalogue import rules
 
 
 def test_the_generated_pages_are_current():

@@ -13,6 +13,7 @@ import pytest
 from efload import load_delivery
 from msod.database import Database
 from msod.database.queries import run_query
+from msod.database.revisions import known_revisions, migrate, upgrade
 from msod.errors import UsageError
 from msod.synthetic.lane import write_lane_delivery
 from msod.verification import verify_database
@@ -176,6 +177,17 @@ def test_analysts_read_during_a_load_and_do_not_hold_it_up(db, lanes):
         assert load_delivery(lanes[0], db, progress=look).load_id == 1
     assert {"Reading TIME_IN.DBF", "Loading second-by-second data", "Committing"} <= set(seen)
     assert set(seen.values()) == {0}
+
+
+def test_an_older_database_says_to_upgrade_and_then_loads(make_db, engine, tmp_path):
+    db, folder = make_db(engine, set_up=False), released(write(tmp_path, EQUIP_IN=[vehicle()]))
+    with Database(db).writing() as connection:
+        migrate(connection, known_revisions()[0])
+        connection.commit()
+    with pytest.raises(UsageError, match="run `msod upgrade`"):
+        load_delivery(folder, db)
+    assert upgrade(Database(db))
+    assert load_delivery(folder, db).load_id == 1
 
 
 def test_a_newer_database_is_left_alone(db, tmp_path):

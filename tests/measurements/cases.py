@@ -4,10 +4,10 @@ from functools import cache
 
 import polars as pl
 
+from msod.catalogue import rules
 from msod.synthetic import generate
 from tests.deliveries import write
 from valdata import check_delivery
-from valdata.catalogue import rules
 
 FTP, US06, ROAD, TRIPS, TRANSIENT = "S001V0001F1", "S001V0001US", "S001V0001RD", "S001V0001AC", "S001E0001TR"
 HEADERS = {

@@ -5,7 +5,7 @@ import pytest
 
 from msod.formulas import economy, vin
 from msod.formulas.composites import C1_WEIGHTS, ftp_composite, mode_composite, sftp_composite
-from msod.formulas.trace import tolerance_band
+from msod.formulas.trace import band_edges
 from valdata.rules.figures.comparing import half_unit
 
 MILES = [3.598, 3.902, 3.598]
@@ -46,7 +46,8 @@ def test_mode_composite():
 
 
 def test_tolerance_band():
-    low, high = tolerance_band([0, 0, 3.0, 5.9, 8.6, 11.5, 14.3, 16.9])
+    target = pl.DataFrame({"mph": [0.0, 0.0, 3.0, 5.9, 8.6, 11.5, 14.3, 16.9]})
+    low, high = (target.select(edge).to_series().to_list() for edge in band_edges(pl.col("mph"), 2))
     assert low == [-2.0, -2.0, -2.0, 1.0, 3.9, 6.6, 9.5, 12.3]
     assert high == [2.0, 5.0, 7.9, 10.6, 13.5, 16.3, 18.9, 18.9]
 

@@ -10,11 +10,11 @@ from importlib import import_module
 import pytest
 import typer
 
+from msod.catalogue import rules
 from msod.console import progress_bars
 from msod.errors import UsageError
 from tests.commands import run
 from tests.deliveries import check, dyno, vehicle, write
-from valdata.catalogue import rules
 from valdata.outputs import leave_outputs
 from valdata.summary import Screen, summary_lines
 

@@ -2,9 +2,9 @@
 
 from itertools import groupby
 
+from msod.catalogue import rules
 from msod.pack import shipped_pack
 from tools.reference.markdown import Lines, prose, table
-from valdata.catalogue import rules
 
 _READING = """\
 An **error** blocks release and loading. A **warning** deserves a look while the vehicle is still on site. A **note**

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
-from valdata.catalogue import Rule, rules
+from msod.catalogue import Rule, rules
 from valdata.findings import Finding, Group
 from valdata.plots import signal_of
 from valdata.report import Report

@@ -1,1 +1,1 @@
-"""The rules that every format shares, and those of MSOD. valdata/catalogue explains each one."""
+"""The rules that every format shares, and those of MSOD. msod/catalogue explains each one."""

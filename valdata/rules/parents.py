@@ -12,7 +12,7 @@ from valdata.rules.keys import key_text
 from valdata.series_store import TEST
 from valdata.stage import Slice
 
-_MOST_SUGGESTED_FROM = 20_000
+_MOST_SUGGESTED, _MOST_SUGGESTED_FROM = 20, 20_000
 
 
 def check_parents(context: Context) -> None:
@@ -73,6 +73,7 @@ def report_elsewhere(
     firsts = absent.with_columns(_rows=pl.len().over(field.name)).unique(
         field.name, keep="first", maintain_order=True
     )
+    suggest = _Suggestions(known)
     context.findings.add_rows(
         "parent-elsewhere",
         field.table,
@@ -80,7 +81,7 @@ def report_elsewhere(
         firsts,
         lambda row: (
             f"{field.name} {row[field.name]} ({counted(row['_rows'], 'row')}) is not in {listed(homes, 'or')}.",
-            f"{_suggestion(row[field.name], known)}Unless it was delivered before, correct it or add it.",
+            f"{suggest(row[field.name])}Unless it was delivered before, correct it or add it.",
         ),
     )
 
@@ -131,13 +132,13 @@ def _check_orphans(
     cause = [name for name in table.parent_on if name != table.clock]
     firsts = orphans.with_columns(_rows=pl.len().over(cause)).unique(cause, keep="first", maintain_order=True)
     field, homes = table.parent_on[0], listed(table.parent_tiers[0], "or")
-    known = pl.concat([rows[field].clear(), *(parent[field] for parent in parents)]).unique()
+    suggest = _Suggestions(pl.concat([rows[field].clear(), *(parent[field] for parent in parents)]).unique())
 
     def describe(row: Row) -> tuple[str, str]:
         more = (
             f" {counted(row['_rows'], 'row')} of {table.name} lack a parent so." if row["_rows"] > 1 else ""
         )
-        near = "" if row[field] in known else _suggestion(row[field], known)
+        near = suggest(row[field])
         return (
             f"{homes} has no row with {key_text(row, table.parent_on)}.{more}",
             f"{near}Correct it, or add that row.",
@@ -193,7 +194,15 @@ def _check_ambiguity(context: Context, table: Table) -> None:
         rows = rows.join(ids, on=field, how="anti", maintain_order="left")
 
 
-def _suggestion(value: object, known: pl.Series) -> str:
-    if not isinstance(value, str) or known.len() > _MOST_SUGGESTED_FROM:
-        return ""
-    return did_you_mean(value, known.drop_nulls().to_list(), limit=1, cutoff=80)
+class _Suggestions:
+    """The nearest known id for the first few missing ones: each search takes a look at all that are known."""
+
+    def __init__(self, known: pl.Series) -> None:
+        self._known, self._left = known, _MOST_SUGGESTED
+
+    def __call__(self, value: object) -> str:
+        self._left -= 1
+        if self._left < 0 or not isinstance(value, str) or self._known.len() > _MOST_SUGGESTED_FROM:
+            return ""
+        known = self._known.drop_nulls().to_list()
+        return "" if value in known else did_you_mean(value, known, limit=1, cutoff=80)
