@@ -37,7 +37,7 @@ def vehicle(bench: Bench) -> Iterator[Comparison]:
     found = race(runners | {"all": bench.check(demo / "delivery")}, 5 * bench.turns)
     yield Comparison("check of one vehicle's test", found["check"], "`import polars`", found["polars"], 2)
     yield Comparison(
-        "check of one vehicle, every kind of test", found["all"], "`import polars`", found["polars"]
+        "check of one vehicle, every kind of test", found["all"], "`import polars`", found["polars"], 2
     )
 
 
@@ -46,6 +46,7 @@ def sqlite(bench: Bench) -> Iterator[Comparison]:
     runners = {
         "load": bench.load(delivery),
         "resend": bench.load_more(delivery, bench.folder / "loaded.sqlite"),
+        "other": bench.load_more(bench.delivery("csv"), bench.folder / "loaded.sqlite"),
         "new": bench.load_more(delivery, new)._replace(prepare=lambda: bench.cleared(new.name)),
         "ogr2ogr": Runner(
             ["ogr2ogr", "-f", "SQLite", theirs, delivery / "TIME_IN.DBF"], lambda: bench.cleared(theirs.name)
@@ -54,7 +55,8 @@ def sqlite(bench: Bench) -> Iterator[Comparison]:
     found = race(runners, bench.turns)
     yield Comparison("load, SQLite", found["load"], "ogr2ogr", found["ogr2ogr"], 1)
     yield Comparison("load, SQLite, making the database too", found["new"], "ogr2ogr", found["ogr2ogr"], 1)
-    yield Comparison("resend, unchanged", found["resend"], "its first load", found["load"], 0.5)
+    yield Comparison("resend, the same files", found["resend"], "its first load", found["load"], 0.5)
+    yield Comparison("resend, the same values as CSV", found["other"], "its first load", found["load"], 0.5)
 
 
 def shapes(bench: Bench) -> Iterator[Comparison]:

@@ -116,10 +116,10 @@ def _open_sqlite(path: Path, create: bool) -> sqlite3.Connection:
     mode = "mode=rwc" if create else "mode=rw"
     if not create and not os.access(path.resolve().parent, os.W_OK) and not Path(f"{path}-wal").exists():
         mode = "immutable=1"  # On read-only media SQLite cannot make the side files that readers use.
+    # SQLite takes no host in a URI, so that of a Windows share goes into the path.
+    uri = re.sub("^file://(?!/)", "file:////", path.resolve().as_uri())
     # Transactions are begun by hand, since the driver's own would leave out DDL.
-    connection = sqlite3.connect(
-        f"{path.resolve().as_uri()}?{mode}", _BUSY_SECONDS, uri=True, isolation_level=None
-    )
+    connection = sqlite3.connect(f"{uri}?{mode}", timeout=_BUSY_SECONDS, uri=True, isolation_level=None)
     connection.execute("PRAGMA foreign_keys = ON")
     return connection
 
