@@ -13,6 +13,7 @@ from datasette.app import Datasette
 from datasette.database import Database as Served
 
 from msod.cookbook import recipes
+from msod.database.connections import sqlite_uri
 from msod.dictionary import Relation, relations
 from msod.errors import UsageError
 from msod.layouts import code_tables
@@ -48,12 +49,8 @@ class _LiveFile(Served):  # type: ignore[misc]
     """Not immutable, or SQLite would pass over the write-ahead log and miss the latest loads."""
 
     def connect(self, write: bool = False) -> sqlite3.Connection:
-        path = Path(self.path)
-        # On read-only media SQLite cannot make the side files that readers use, and nothing can change either.
-        frozen = not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
         # Datasette's own address for the file is not escaped, and breaks at a # or ? in its name.
-        address = f"{path.as_uri()}?{'immutable=1' if frozen else 'mode=ro'}"
-        return sqlite3.connect(address, uri=True, check_same_thread=False)
+        return sqlite3.connect(sqlite_uri(Path(self.path), "ro"), uri=True, check_same_thread=False)
 
 
 def _local_only(app: Any) -> Any:

@@ -1,12 +1,11 @@
 """Release: a seal over a delivery that passed. It shows change, not authorship."""
 
-import hashlib
 import json
-from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from msod.checksums import digest_of
 from msod.errors import RefusedError, UsageError
 from msod.layouts import format_names
 from msod.pack import open_pack
@@ -80,7 +79,7 @@ def _write_seal(path: Path, seal: Seal) -> None:
 
 def input_hashes(delivery: Delivery, format_name: str | None) -> dict[str, str]:
     """The SHA-256 of each file that a check would read."""
-    return _hashes(take_inventory(delivery, format_name, Findings()).files())
+    return {path.name: digest_of(path) for path in take_inventory(delivery, format_name, Findings()).files()}
 
 
 def read_seal(path: Path) -> Seal | None:
@@ -95,11 +94,3 @@ def read_seal(path: Path) -> Seal | None:
         all(isinstance(text, str) and "\0" not in text for text in texts) and seal.format in format_names()
     )
     return seal if sound and max(map(len, texts[:5])) <= LONGEST_NAME else None
-
-
-def _hashes(paths: Iterable[Path]) -> dict[str, str]:
-    hashes = {}
-    for path in paths:
-        with path.open("rb") as file:
-            hashes[path.name] = hashlib.file_digest(file, "sha256").hexdigest()
-    return hashes

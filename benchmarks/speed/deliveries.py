@@ -12,10 +12,11 @@ from pathlib import Path
 import polars as pl
 
 from msod.files.layout_writer import write_table
+from msod.formulas.weights import GRAMS_PER_POUND
 from msod.layouts import format_named
 from msod.synthetic import label_folder
 from msod.synthetic.draft import Draft
-from msod.synthetic.driving import GASES, GRAMS_PER_POUND, drive
+from msod.synthetic.driving import GASES, drive
 from msod.synthetic.lane import SECONDS, lane_trace, write_lane_delivery
 
 TABLES = format_named("msod").tables

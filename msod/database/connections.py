@@ -112,14 +112,19 @@ def _postgres_url(address: str) -> URL:
     return url
 
 
-def _open_sqlite(path: Path, create: bool) -> sqlite3.Connection:
-    mode = "mode=rwc" if create else "mode=rw"
-    if not create and not os.access(path.resolve().parent, os.W_OK) and not Path(f"{path}-wal").exists():
-        mode = "immutable=1"  # On read-only media SQLite cannot make the side files that readers use.
+def sqlite_uri(path: Path, mode: str) -> str:
+    """The address at which SQLite opens a file in a mode: ro, rw, or rwc to create it."""
+    path, option = path.resolve(), f"mode={mode}"
+    if mode != "rwc" and not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists():
+        option = "immutable=1"  # On read-only media SQLite cannot make the side files that readers use.
     # SQLite takes no host in a URI, so that of a Windows share goes into the path.
-    uri = re.sub("^file://(?!/)", "file:////", path.resolve().as_uri())
+    return re.sub("^file://(?!/)", "file:////", path.as_uri()) + f"?{option}"
+
+
+def _open_sqlite(path: Path, create: bool) -> sqlite3.Connection:
+    uri = sqlite_uri(path, "rwc" if create else "rw")
     # Transactions are begun by hand, since the driver's own would leave out DDL.
-    connection = sqlite3.connect(f"{uri}?{mode}", timeout=_BUSY_SECONDS, uri=True, isolation_level=None)
+    connection = sqlite3.connect(uri, timeout=_BUSY_SECONDS, uri=True, isolation_level=None)
     connection.execute("PRAGMA foreign_keys = ON")
     return connection
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import polars as pl
 from sqlalchemy import Connection, Table
 
+from msod.checksums import digest_of
 from msod.database import Database
 from msod.database.aside import file_aside, move_in
 from msod.database.derived import last_resultid
@@ -18,7 +19,7 @@ from msod.database.streams import schema_of, stream
 from msod.errors import UsageError
 from msod.exchange.csv_form import write_csv_table
 from msod.exchange.dbf_form import dbf_names, write_dbf_table
-from msod.exchange.manifest import MANIFEST, UNFINISHED, ExportedTable, Manifest, sha256_of
+from msod.exchange.manifest import MANIFEST, UNFINISHED, ExportedTable, Manifest
 from msod.exchange.parquet_form import write_parquet_table
 from msod.exchange.roles import standing_in
 from msod.exchange.selection import Selection
@@ -96,7 +97,7 @@ def _write_files(folder: Path, contents: Contents, manifest: Manifest) -> None:
     for table, batches in contents:
         entry = manifest.tables[table.name]
         for path in _WRITERS[manifest.form](folder, table.name, schema_of(table), batches):
-            entry.files[path.relative_to(folder).as_posix()] = sha256_of(path)
+            entry.files[path.relative_to(folder).as_posix()] = digest_of(path)
         if manifest.form == "dbf":
             entry.names = dbf_names(table.c.keys())
 

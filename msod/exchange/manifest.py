@@ -1,6 +1,5 @@
 """manifest.json: what an export holds. It is written last, so only a finished export has one."""
 
-import hashlib
 import json
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
@@ -65,8 +64,3 @@ def read_manifest(folder: Path) -> Manifest | None:
         return Manifest(**{part.name: stored[part.name] for part in fields(Manifest)})
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise RefusedError(f"{path} is damaged ({error!r}).", "Copy the export again.") from None
-
-
-def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -10,6 +10,7 @@ from pathlib import Path
 import polars as pl
 from sqlalchemy import Connection, MetaData, Table, inspect, text
 
+from msod.checksums import digest_of
 from msod.database import Database
 from msod.database.revisions import known_revisions, state_of
 from msod.database.streams import stream
@@ -17,7 +18,7 @@ from msod.errors import RefusedError, UsageError
 from msod.exchange.csv_form import ExportedCsv
 from msod.exchange.escapes import unescaped, unguarded
 from msod.exchange.exporting import SQLITE_FILE
-from msod.exchange.manifest import MANIFEST, UNFINISHED, Manifest, read_manifest, sha256_of
+from msod.exchange.manifest import MANIFEST, UNFINISHED, Manifest, read_manifest
 from msod.exchange.misfits import Misfits, Place
 from msod.exchange.parquet_form import ParquetFile
 from msod.exchange.roles import code_lists
@@ -128,7 +129,7 @@ def _folder(folder: Path, manifest: Manifest | None, misfits: Misfits, encoding:
         entry = entries.get(name)
         # Some file systems change the case of a name.
         if entry and (digest := {n.lower(): d for n, d in entry.files.items()}.get(label.lower())):
-            found.exact = digest == sha256_of(path)
+            found.exact = digest == digest_of(path)
             found.foreign = not found.exact and not entry.rows
             found.restore, found.names = _RESTORERS.get(path.suffix.lower()), entry.names
             if found.exact:
@@ -152,7 +153,7 @@ def _compare(source: Source, folder: Path, manifest: Manifest, misfits: Misfits)
     for name, entry in manifest.tables.items():
         inputs = source.inputs.get(name, [])
         memos = {file: digest for file, digest in entry.files.items() if not is_table_file(Path(file))}
-        if not all((folder / file).is_file() and sha256_of(folder / file) == memos[file] for file in memos):
+        if not all((folder / file).is_file() and digest_of(folder / file) == memos[file] for file in memos):
             for found in inputs:
                 found.exact = False
         if inputs and all(found.exact for found in inputs) and len(inputs) + len(memos) == len(entry.files):

@@ -4,6 +4,8 @@ from typing import TypeVar
 
 import polars as pl
 
+GRAMS_PER_POUND = 453.59237
+
 Weight = TypeVar("Weight", float, pl.Expr)
 
 

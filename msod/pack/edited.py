@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+from msod.checksums import digest_of
 from msod.errors import UsageError
 from msod.pack.contents import RULE_SHEETS, Row, Sheets
 from msod.pack.folder import CODES, RULES, TRACES, read_own_trace, stem_of
-from msod.pack.manifest import MANIFEST, digest_of, exported_files, sched_id_of, unguarded
+from msod.pack.manifest import MANIFEST, exported_files, sched_id_of, unguarded
 from msod.pack.qc_specs import restored
 from msod.pack.reading import BadRow, Faults, read_sheet
 from msod.pack.sheets import columns_of, key_of, sheet_names

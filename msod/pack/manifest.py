@@ -1,6 +1,5 @@
 """pack.json, and the spelling of names and cells that keeps a pack safe on Windows and in a spreadsheet."""
 
-import hashlib
 import json
 import re
 from pathlib import Path
@@ -31,11 +30,6 @@ def exported_files(folder: Path) -> dict[str, str]:
             f"{folder} was written by a newer release.", "Install that release of this program."
         )
     return files
-
-
-def digest_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def file_stem(sched_id: str) -> str:

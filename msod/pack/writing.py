@@ -7,10 +7,11 @@ from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 
+from msod.checksums import digest_of
 from msod.errors import RefusedError, UsageError
 from msod.pack.contents import Pack
 from msod.pack.folder import CODES, RULES, TRACES, stem_of
-from msod.pack.manifest import FORMAT, MANIFEST, digest_of, exported_files, file_stem, guarded
+from msod.pack.manifest import FORMAT, MANIFEST, exported_files, file_stem, guarded
 from msod.pack.qc_specs import QC_SPECS, write_qc_specs
 from msod.pack.sheets import TRACE_COLUMNS, columns_of, sheet_names
 from msod.spelling import listed, shown

@@ -2,10 +2,11 @@
 
 import polars as pl
 
+from msod.formulas.composites import FTP_BAG_ENDS
+from msod.formulas.weights import GRAMS_PER_POUND
 from msod.synthetic.draft import Draft, Source
 from msod.synthetic.driving import (
     GASES,
-    GRAMS_PER_POUND,
     drive_trace,
     economy,
     per_mile,
@@ -15,7 +16,6 @@ from msod.synthetic.driving import (
 from msod.synthetic.fleet import WORN
 
 _PROCEDURES = {"FTP": "FTP", "US06": "US06", "HWFET": "HFET"}
-_FTP_BAG_ENDS = (505, 1372)
 
 
 def add_tests(draft: Draft, vehicle: Source) -> None:
@@ -52,7 +52,7 @@ def _add_test(
     draft: Draft, vehicle: Source, suffix: str, hours: int, sched_id: str, **more: object
 ) -> dict[str, float]:
     is_ftp, second = sched_id == "FTP", pl.col("second")
-    phase = 1 + pl.sum_horizontal(second > end for end in _FTP_BAG_ENDS) if is_ftp else pl.lit(1)
+    phase = 1 + pl.sum_horizontal(second > end for end in FTP_BAG_ENDS) if is_ftp else pl.lit(1)
     seconds = drive_trace(draft, shipped_trace(sched_id), vehicle.weight, vehicle.wear, cold=is_ftp)
     seconds = seconds.with_columns(ctr_tst_id=pl.lit(vehicle.tag + suffix), dynosecs=second, test_phase=phase)
     draft.extend("TIME_IN", seconds.with_columns(dist=(pl.col("speed").cum_sum() / 3600).over("test_phase")))

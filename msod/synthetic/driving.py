@@ -9,7 +9,6 @@ GASES = ("thc", "co", "nox", "co2")
 # The synthetic fuel: specific gravity, carbon weight fraction and net heating value in Btu/lb.
 SPECIFIC_GRAVITY, CARBON_FRACTION, HEATING_VALUE = 0.745, 0.868, 18478
 GRAMS_PER_GALLON = 3785.4 * SPECIFIC_GRAVITY
-GRAMS_PER_POUND = 453.59237
 
 _JOULES_TO_WHEELS_PER_GRAM = 43_000 * 0.32
 _WATTS_PER_LBF_MPH = 1.9886

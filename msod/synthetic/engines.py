@@ -4,13 +4,13 @@ from datetime import timedelta
 
 import polars as pl
 
+from msod.formulas.trace import RPM_FT_LB_PER_HP
 from msod.links import ENGINE
 from msod.synthetic.draft import Draft, Source
 from msod.synthetic.driving import shipped_trace
 from msod.synthetic.fleet import FIRST_DAY, MAKE
 
 _RATED_RPM, _PEAK_RPM, _IDLE_RPM = 2200, 1400, 800
-_RPM_FT_LB_PER_HP = 5252
 # ISO 8178 C1: speed, load in percent, and weight in percent.
 _MODES = [(_RATED_RPM, 100, 15), (_RATED_RPM, 75, 15), (_RATED_RPM, 50, 15), (_RATED_RPM, 10, 10)]
 _MODES += [(_PEAK_RPM, 100, 10), (_PEAK_RPM, 75, 10), (_PEAK_RPM, 50, 10), (_IDLE_RPM, 0, 15)]
@@ -23,7 +23,7 @@ def add_engine(draft: Draft, number: int) -> None:
         f"SYN-{draft.prefix}-E{number:04}", f"{draft.prefix}E{number:04}", FIRST_DAY + timedelta(days=number)
     )
     peak = round(draft.near(450, 0.3))
-    rated = _full_load(peak, _RATED_RPM) * _RATED_RPM / _RPM_FT_LB_PER_HP
+    rated = _full_load(peak, _RATED_RPM) * _RATED_RPM / RPM_FT_LB_PER_HP
     machine = engine.header("PR", 0) | {
         "veh_ms_id": f"SYN-{draft.prefix}-M{number:04}",
         "eng_ms_id": engine.ms_id,
@@ -88,7 +88,7 @@ def _add_modes(draft: Draft, header: dict[str, object], peak: float) -> None:
     fuel, weight = pl.col("fuel"), pl.col("weight")
     modes = (
         modes.with_columns(
-            ctr_tst_id=pl.lit(header["ctr_tst_id"]), bhp=pl.col("rpm") * pl.col("torque") / _RPM_FT_LB_PER_HP
+            ctr_tst_id=pl.lit(header["ctr_tst_id"]), bhp=pl.col("rpm") * pl.col("torque") / RPM_FT_LB_PER_HP
         )
         .with_columns(fuel=_fuel_per_hour(peak) * (1 + draft.noise(len(rows), 0.02)))
         .with_columns(
@@ -121,7 +121,7 @@ def _add_transient(draft: Draft, header: dict[str, object], peak: float) -> None
             rpm=(_IDLE_RPM + 1300 * demand + draft.noise(rows, 8)).round(),
             torque=(0.8 * peak * load).round(2),
         )
-        .with_columns(bhp=pl.col("rpm") * pl.col("torque") / _RPM_FT_LB_PER_HP)
+        .with_columns(bhp=pl.col("rpm") * pl.col("torque") / RPM_FT_LB_PER_HP)
         .with_columns(fuel=_fuel_per_hour(peak) / 3600 * (1 + draft.noise(rows, 0.03)))
         .with_columns(
             **{f"r_{gas}": pl.col("fuel") * share for gas, share in _GRAMS_PER_GRAM_OF_FUEL.items()}

@@ -6,13 +6,13 @@ import polars as pl
 
 from efload.work import Part, part_of
 from msod.files import RECORD
+from msod.formulas.weights import GRAMS_PER_POUND
 from msod.layouts import Table
 from msod.meanings import meanings
 from msod.models import tables
 from valdata.sources import engine_ids
 from valdata.stage import Stage
 
-GRAMS_PER_POUND = 453.59237
 _LOADED_ELSEWHERE = ("result", "m_source", "vehicle", "engine")
 _CONVERSIONS = {("g/bhp-hr", "lb/bhp-hr"): GRAMS_PER_POUND}
 

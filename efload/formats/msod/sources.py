@@ -42,6 +42,7 @@ def load_sources(load: Load) -> pl.Series:
         fill(
             load, part_of(source, "vehicle", vehicles, ["ms_id", "ms_type"]), "source-conflict", ["vin_body"]
         )
+        # Only a vehicle that is described more than once can have weights from two procurements.
         if "VEHP_IN" in stage.whole or not vehicles["ms_id"].is_unique().all() or new.height < ids.height:
             _check_joint_weights(load, name, vehicles)
         if engines is not None:
