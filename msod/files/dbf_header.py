@@ -11,7 +11,7 @@ from msod.files.table_file import Remark, UnreadableError
 VISUAL_FOXPRO = (0x30, 0x31, 0x32)
 NULL_FLAGS = "0"
 NULLABLE = 0x02
-_BACKLINK = 263
+BACKLINK = 263
 # Each type that is read, with the lengths that it may have if it is binary.
 _LENGTHS: dict[str, tuple[int, ...]] = {
     **dict.fromkeys("CNFDLVQ0", ()),
@@ -86,8 +86,8 @@ def read_header(path: Path) -> DbfHeader:
 def _descriptors(path: Path, head: bytes, level_7: bool) -> list[_Descriptor]:
     first, size, shape = (68, 48, "<32scBB2xB") if level_7 else (32, 32, "<11sc4xBBB")
     end = len(head)
-    if head[:1] and head[0] in VISUAL_FOXPRO and (end - _BACKLINK) % size in (0, 1):
-        end -= _BACKLINK
+    if head[:1] and head[0] in VISUAL_FOXPRO and (end - BACKLINK) % size in (0, 1):
+        end -= BACKLINK
     described: list[_Descriptor] = []
     for start in range(first, end - size + 1, size):
         if head[start] in (0x0D, 0x00):

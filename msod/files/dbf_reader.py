@@ -7,13 +7,11 @@ from pathlib import Path
 import polars as pl
 
 from msod.files.code_pages import NAME_IT, SAMPLES, WINDOWS, choose_encoding, encoding_named
-from msod.files.dbf_cells import BYTES, DAY_MS, JULIAN_1970, cells_of, is_faulty
+from msod.files.dbf_cells import BYTES, cells_of, is_faulty
 from msod.files.dbf_header import DbfField, read_header
 from msod.files.dbf_memos import Memos
 from msod.files.table_file import BATCH_BYTES, RECORD, Remark, TableFile, UnreadableError
 from msod.spelling import counted
-
-__all__ = ["DAY_MS", "JULIAN_1970", "DbfFile"]
 
 _DELETED = b"*"
 _LAYOUT_TYPES = dict.fromkeys("NFBYO", "number") | dict.fromkeys("I+", "integer")

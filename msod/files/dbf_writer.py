@@ -9,8 +9,8 @@ from typing import BinaryIO, NamedTuple
 
 import polars as pl
 
-from msod.files.dbf_header import NULL_FLAGS, NULLABLE
-from msod.files.dbf_reader import DAY_MS, JULIAN_1970
+from msod.files.dbf_cells import DAY_MS, JULIAN_1970
+from msod.files.dbf_header import BACKLINK, NULL_FLAGS, NULLABLE
 
 ENCODING = "cp1252"
 WIDEST_TEXT = 254
@@ -21,7 +21,6 @@ MEMO_HEADER = 512
 # A memo's type and length, which come before its text.
 MEMO_LEAD = 8
 _CODE_PAGE_MARK = 0x03
-_BACKLINK = 263
 _FIXED_WIDTHS = {"D": 8, "T": 8, "L": 1, "B": 8, "M": 4}
 _HEX = [f"{byte:02x}" for byte in range(256)]
 
@@ -107,10 +106,10 @@ def _header(columns: Sequence[DbfColumn], count: int) -> bytes:
             "<11scIBBB13x", name.encode(), kind.encode(), offset, length, decimals, flags
         )
         offset += length
-    today, size = date.today(), 32 + len(descriptors) + 1 + _BACKLINK
+    today, size = date.today(), 32 + len(descriptors) + 1 + BACKLINK
     start = struct.pack("<BBBBIHH", 0x30, today.year % 100, today.month, today.day, count, size, offset)
     has_memo = 0x02 if any(column.type == "M" for column in columns) else 0
-    return start + struct.pack("<16xBB2x", has_memo, _CODE_PAGE_MARK) + descriptors + b"\r" + bytes(_BACKLINK)
+    return start + struct.pack("<16xBB2x", has_memo, _CODE_PAGE_MARK) + descriptors + b"\r" + bytes(BACKLINK)
 
 
 def _records(columns: Sequence[DbfColumn], batch: pl.DataFrame) -> bytes:

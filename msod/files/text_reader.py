@@ -18,6 +18,7 @@ from msod.files.grid import HEADER_WITHIN, GridFile, Row
 from msod.files.table_file import BATCH_BYTES, RECORD, Remark, UnreadableError
 from msod.files.text_dialect import find_separator, split_lines
 from msod.files.text_encoding import text_encoding
+from msod.spelling import counted
 
 # How scripts keep Excel from dropping an id's leading zeros.
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
@@ -181,6 +182,6 @@ class TextFile(GridFile):
         )
         if length > self._header_length:
             remedy = f"Put quotation marks around each text or number that holds a {self.separator!r}."
-        cells = f"{length:,} {'cell' if length == 1 else 'cells'}"
+        cells = counted(length, "cell")
         message = f"Line {line} of {self.label} has {cells}, but the header has {self._header_length}."
         return UnreadableError("file-damaged", message, remedy, line)
