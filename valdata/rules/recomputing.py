@@ -14,7 +14,7 @@ from valdata.context import Context
 
 ZERO = Decimal(0)
 _PLAIN_NUMBER = re.compile(r"-?\d*\.?\d{1,15}")
-_MEND = "Correct it, or the input that it rests on."
+MEND = "Correct it, or the input that it rests on."
 
 
 class Line:
@@ -101,7 +101,7 @@ def flag(
 
 
 def recomputed(
-    context: Context, line: Line, field: str, expected: object, source: str, hint: str = _MEND
+    context: Context, line: Line, field: str, expected: object, source: str, hint: str = MEND
 ) -> None:
     """Report a figure that should be `expected`, for the reason in `source`."""
     if isinstance(expected, Decimal):

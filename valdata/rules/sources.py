@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from msod.files import RECORD
 from msod.links import ENGINE, VEHICLE
 from valdata.context import Context
 from valdata.findings import Row
@@ -68,7 +69,7 @@ def check_procurements(context: Context) -> None:
             rows = rows.join(stage.frame("ACTTY_IN").select("ctr_tst_id", "ms_id"), on="ctr_tst_id")
         # A source that is not delivered here has its own finding, and may have such a procurement in the database.
         ms_id, ids = pl.col("ms_id"), pl.concat([procured["_vehicle"], procured["_engine"]]).drop_nulls()
-        own = ((ms_id == pl.col("_vehicle")) | ms_id.eq_missing(pl.col("_engine"))).any().over("_record")
+        own = ((ms_id == pl.col("_vehicle")) | ms_id.eq_missing(pl.col("_engine"))).any().over(RECORD)
         context.findings.add_rows(
             "orphan",
             name,

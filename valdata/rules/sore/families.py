@@ -6,7 +6,7 @@ from msod.formulas.credits import engine_class, family_credit
 from msod.formulas.families import parse_family, year_code
 from msod.formulas.rounding import rounded
 from valdata.context import Context
-from valdata.rules.recomputing import ZERO, Line, flag, note_reading, recomputed
+from valdata.rules.recomputing import MEND, ZERO, Line, flag, note_reading, recomputed
 from valdata.rules.sore.books import CERT_FAMILY, GASES
 
 _FIRST_YEAR_OF_NAMES = 1998
@@ -65,7 +65,7 @@ def _check_credit(context: Context, line: Line, gas: str) -> Decimal | None:
         # Testing above the family's level earns nothing, which may be written as zero.
         return credit
     if abs((reported or ZERO) - credit) >= 1:
-        hint = "Correct it, or the input that it rests on."
+        hint = MEND
         if certifying and reported and line["proj_sales"] is not None:
             forecast = family_credit(*[*values[:2], Decimal(line["proj_sales"]), *values[3:]])
             hint = (
