@@ -42,13 +42,16 @@ class Database:
         """Whether this is a SQLite file that has yet to be made."""
         return self.path is not None and not self.path.exists()
 
-    @contextmanager
-    def reading(self) -> Iterator[Connection]:
-        """One snapshot that cannot be written through, and that a load neither waits for nor disturbs."""
+    def require_present(self) -> None:
         if self.absent:
             raise UsageError(
                 f"There is no database at {self.name}.", "Name one with --db, or make it with `msod init`."
             )
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """One snapshot that cannot be written through, and that a load neither waits for nor disturbs."""
+        self.require_present()
         with self._connected(create=False) as connection:
             if self.path:
                 connection.exec_driver_sql("PRAGMA query_only = ON")

@@ -49,7 +49,7 @@ def key_of(table: Table) -> list[str]:
 
 
 def fetch(connection: Connection, query: Query) -> pl.DataFrame:
-    schema = {str(name): dtype_of(column) for name, column in query.selected_columns.items()}
+    schema = _schema(query)
     parts = [
         pl.DataFrame(list(zip(*rows, strict=True)), schema, orient="col")
         for rows in connection.execute(query).partitions(_ROWS_PER_FETCH)
@@ -62,11 +62,7 @@ def fetch_among(
 ) -> pl.DataFrame:
     """The query's rows in which `column` has one of the values. Only those are read, given an index."""
     parts = [fetch(connection, query.where(among)) for among in _among(connection, column, values)]
-    return (
-        pl.concat(parts)
-        if parts
-        else pl.DataFrame(schema={str(n): dtype_of(c) for n, c in query.selected_columns.items()})
-    )
+    return pl.concat(parts) if parts else pl.DataFrame(schema=_schema(query))
 
 
 def fetch_under(
@@ -82,6 +78,10 @@ def chunks(values: pl.Series) -> Iterator[list[Any]]:
     distinct = values.drop_nulls().unique().sort()
     for start in range(0, distinct.len(), _KEYS_PER_QUERY):
         yield distinct.slice(start, _KEYS_PER_QUERY).to_list()
+
+
+def _schema(query: Query) -> dict[str, pl.DataType]:
+    return {str(name): dtype_of(column) for name, column in query.selected_columns.items()}
 
 
 def _among(

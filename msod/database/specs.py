@@ -78,10 +78,7 @@ def changing(db: str | Path | None, encoding: str | None) -> Iterator[Connection
         "".encode(encoding or "utf-8")
     except LookupError as error:
         raise UsageError(f"There is no text encoding {encoding!r}.", "Try utf-8, cp1252 or cp850.") from error
-    if database.absent:
-        raise UsageError(
-            f"There is no database at {database.name}.", "Name one with --db, or make it with `msod init`."
-        )
+    database.require_present()
     with database.writing() as connection:
         require_current(connection, database)
         yield connection

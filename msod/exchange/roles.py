@@ -7,7 +7,6 @@ import polars as pl
 from sqlalchemy import ForeignKeyConstraint, Table
 
 from msod.database.frames import dtype_of
-from msod.database.stored_pack import RULE_TABLES
 from msod.layouts import code_tables
 
 # The columns that name a result without a foreign key, since they hold 0 for none.
@@ -29,7 +28,7 @@ def code_lists() -> frozenset[str]:
 
 def is_shipped(name: str) -> bool:
     """Whether this is a table of codes or rules, which a new database holds already."""
-    return name in code_lists() or name in TRACES or name in RULE_TABLES.values() or name.startswith("qc_")
+    return name in code_lists() or name in TRACES or name.startswith("qc_")
 
 
 def is_history(name: str) -> bool:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from markupsafe import Markup
 from sqlalchemy import Connection, select
 
+from msod.console import printable
 from msod.formulas.rounding import exact, places_of
 from msod.models import tables
 
@@ -50,6 +51,6 @@ def figure(value: object, places: int = 0, *, grouped: bool = False) -> str:
 
 def plain(value: object) -> object:
     """Spell out characters that are invisible or turn the text around them, which escaping leaves alone."""
-    if isinstance(value, str) and not isinstance(value, Markup) and not value.isprintable():
-        return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in value)
+    if isinstance(value, str) and not isinstance(value, Markup):
+        return printable(value)
     return "" if value is None else value
