@@ -9,6 +9,7 @@ from efload.merging import difference
 from efload.work import Load, Part
 from msod.database.frames import fetch_under, key_of
 from msod.files import RECORD
+from msod.models import tables
 from valdata.findings import Row
 
 
@@ -50,6 +51,14 @@ def fill(load: Load, part: Part, conflict_rule: str, keep_first: Sequence[str] =
             if name not in keep_first:
                 _report(load, part, conflict_rule, name, rows)
     _write(load, part, values, rows, result, stored)
+
+
+def add_families(load: Load, rows: pl.DataFrame) -> None:
+    """A family is a name and no code: any that a row bears is taken."""
+    for name in ("eng_fam", "evap_fam"):
+        families = rows.select(name).drop_nulls().unique(maintain_order=True)
+        stored = fetch_under(load.connection, tables[name], families)
+        load.journal.add(tables[name], families.join(stored, on=name, how="anti", maintain_order="left"))
 
 
 def _report(load: Load, part: Part, rule: str, name: str, rows: pl.DataFrame) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from msod.console import printable
 from msod.spelling import listed
 from valdata.findings import Finding, Findings
-from valdata.summary import finding_lines, tally
+from valdata.summary import finding_lines, skipped_lines, tally
 
 OUTCOMES = ("new", "unchanged", "extended", "replaced")
 
@@ -54,8 +54,7 @@ class Outcome:
 
     def lines(self) -> Iterator[str]:
         yield from finding_lines(self.log, self.files)
-        for rule, table, reason in self.log.skipped:
-            yield printable(f"not checked: {rule}{f' in {table}' if table else ''}: {reason}")
+        yield from skipped_lines(self.log)
         if self.refused:
             yield f"REFUSED: {tally(self.log.counts)}. The database was not changed."
             return

@@ -116,14 +116,14 @@ def _sort_files(
     others: list[tuple[Path, str | None]] = []
     damaged = []
 
+    def named(name: str) -> Table | None:
+        return by_name.get(name_key(name)) or next((t for t in tables.values() if t.match_name(name)), None)
+
     def table_of(path: Path, sheet: str | None) -> Table | None:
-        name = sheet or path.stem
-        named = by_name.get(name_key(name)) or next((t for t in tables.values() if t.match_name(name)), None)
-        return headers.table_of(layout, path, sheet, named)
+        return headers.table_of(layout, path, sheet, named(sheet or path.stem))
 
     for path in delivery.contents():
-        table, suffix = by_name.get(name_key(path.stem)), path.suffix.lower()
-        table = table or next((other for other in tables.values() if other.match_name(path.stem)), None)
+        table, suffix = named(path.stem), path.suffix.lower()
         if suffix in WORKBOOK_SUFFIXES and path.is_file():
             try:
                 sheets = sort_sheets(path, table, partial(table_of, path))

@@ -44,10 +44,7 @@ def summary_lines(report: Report, *, list_all: bool = False, screen: Screen | No
     head = f"{report.delivery}: {counted(len(tables), 'table')}"
     head = printable(head + (f" ({listed(tables, most=3)})" if tables else ""))
     verdict = f"{'PASSED' if report.passed else 'FAILED'}: {tally(report.counts)}"
-    skipped = [
-        printable(f"not checked: {rule}{f' in {table}' if table else ''}: {reason}")
-        for rule, table, reason in report.skipped
-    ]
+    skipped = skipped_lines(report.log)
     if list_all:
         body = list(finding_lines(report.log, report.files, list_all=True))
     else:
@@ -61,6 +58,13 @@ def summary_lines(report: Report, *, list_all: bool = False, screen: Screen | No
 
 def tally(counts: Mapping[str, int]) -> str:
     return ", ".join(counted(counts[severity], severity) for severity in SEVERITIES)
+
+
+def skipped_lines(log: Findings) -> list[str]:
+    return [
+        printable(f"not checked: {rule}{f' in {table}' if table else ''}: {reason}")
+        for rule, table, reason in log.skipped
+    ]
 
 
 def finding_lines(log: Findings, files: Mapping[str, str], *, list_all: bool = False) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import polars as pl
 from sqlalchemy import Table
 
+from efload.filling import add_families
 from efload.formats import Loader
 from efload.items import merge_items, parts_of
 from efload.work import Load
@@ -16,10 +17,7 @@ _FAMILY_OF = {"exststan": "eng_fam", "evapstan": "evap_fam"}
 
 def load_results(load: Load) -> None:
     for part in parts_of(load, load.context.stage.whole):
-        for name in _FAMILY_OF.values():
-            names = part.rows.select(name).drop_nulls().unique(maintain_order=True)
-            stored = fetch_under(load.connection, tables[name], names)
-            load.journal.add(tables[name], names.join(stored, on=name, how="anti", maintain_order="left"))
+        add_families(load, part.rows)
         # A replacement may take an engine family away from the evaporative family that it had.
         former = fetch_under(
             load.connection, _RESULTS, part.rows.select("eng_fam"), list(_FAMILY_OF.values())

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from msod.layouts import Table, code_tables, format_named
 from msod.spelling import counted, shown
+from valdata.findings import SEVERITIES
 from valdata.page.charts import figure
 from valdata.page.findings import counts_of, gravest_tests
 from valdata.page.markup import Content, clipped, joined, table, tag
@@ -71,7 +72,7 @@ def _tables(report: Report, layouts: Mapping[str, Table]) -> Markup:
             file,
             layouts[name].meaning,
             report.tables.get(name, "unread"),
-            *(counts[name, level] for level in ("error", "warning", "note")),
+            *(counts[name, level] for level in SEVERITIES),
         )
         for name, file in report.files.items()
     ]

@@ -4,7 +4,7 @@ from functools import partial
 
 import polars as pl
 
-from efload.filling import fill
+from efload.filling import add_families, fill
 from efload.work import Load, Part, part_of
 from msod.database.frames import fetch_under
 from msod.layouts import Table
@@ -38,7 +38,7 @@ def load_sources(load: Load) -> pl.Series:
                 rows=pl.concat([shared.rows, _shared(source, engines, "engcompany").rows])
             )
         fill(load, shared, "source-conflict")
-        _add_families(load, vehicles)
+        add_families(load, vehicles)
         fill(
             load, part_of(source, "vehicle", vehicles, ["ms_id", "ms_type"]), "source-conflict", ["vin_body"]
         )
@@ -67,11 +67,3 @@ def _check_joint_weights(load: Load, table: str, vehicles: pl.DataFrame) -> None
         rows = given.filter(~wrong.fill_null(False)).unique("ms_id", keep="last").drop(weights)
         rows = rows.join(stored.filter(wrong), on="ms_id")
         load.report("vehicle-weight", table, light, rows, partial(out_of_order, light, heavy), "warning")
-
-
-def _add_families(load: Load, vehicles: pl.DataFrame) -> None:
-    """A family is a name and no code: any that a vehicle bears is taken."""
-    for name in ("eng_fam", "evap_fam"):
-        families = vehicles.select(name).drop_nulls().unique(maintain_order=True)
-        stored = fetch_under(load.connection, tables[name], families)
-        load.journal.add(tables[name], families.join(stored, on=name, how="anti", maintain_order="left"))
