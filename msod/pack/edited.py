@@ -108,8 +108,6 @@ class EditedSheets:
         if not edited and original and (self._trust or sheet not in RULE_SHEETS):
             return self._as_exported(sheet, original)
         first, *others = (self._checked(sheet, copy) for copy in edited or copies[:1])
-        if sheet == "bounds" and original and edited:
-            return restored(first, self._as_exported(sheet, original))
         for copy, rows in zip(edited[1:], others, strict=True):
             same = restored(rows, first) if sheet == "bounds" else rows
             if sorted(map(_cells, same)) != sorted(map(_cells, first)):
@@ -117,6 +115,8 @@ class EditedSheets:
                 self._faults.add(
                     copy[0], None, f"{names} were both edited, and differ. Delete the one that is wrong."
                 )
+        if sheet == "bounds" and original and edited:
+            return restored(first, self._as_exported(sheet, original))
         return first
 
     def _checked(self, sheet: str, paths: list[Path]) -> list[Row]:

@@ -73,6 +73,14 @@ def test_two_edited_copies_of_the_bounds_are_refused(pack, sqlite_db):
     assert actions(import_specs(pack, sqlite_db)) == [("bounds", "added", "TMEAS_IN measure meas_id=TIMING")]
 
 
+def test_a_further_copy_of_the_bounds_is_not_passed_over(pack, sqlite_db):
+    edit_dbf(pack, "DYNOB_IN", "init_baro", usual_max=29)
+    (pack / "qc_specs.csv").write_bytes((pack / BOUNDS).read_bytes())
+    append(pack / "qc_specs.csv", "TMEAS_IN,measure,meas_id=TIMING,0,,,50,,")
+    with pytest.raises(RefusedError, match="both edited"):
+        import_specs(pack, sqlite_db)
+
+
 def test_rules_are_replaced_and_codes_are_never_removed(pack, exported, db):
     append(pack / WAIVERS, "Spike,tier_1,time_in,R_CO,,=Known noise,A. Manager")
     append(pack / "translation_tables/site.csv", "LAB9,9,,,")
